@@ -7,20 +7,20 @@ starts, and a saved fit opens, without waiting for JAX.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from bayeslayer.errors import ConvergenceWarning, DataWarning, InputError
+from bayeslayer.support.errors import ConvergenceWarning, DataWarning, InputError
 
 if TYPE_CHECKING:
     from bayeslayer import datasets, plots
-    from bayeslayer.batch import rank_layers
-    from bayeslayer.evaluation import evaluate
-    from bayeslayer.fitting import fit, numpyro_model
+    from bayeslayer.evaluation.evaluate import evaluate
+    from bayeslayer.fitting.batch import rank_layers
+    from bayeslayer.fitting.fit import fit, numpyro_model
     from bayeslayer.io import read
-    from bayeslayer.multiplex import Multiplex
+    from bayeslayer.network.multiplex import Multiplex
+    from bayeslayer.network.simhash import similarity
     from bayeslayer.output.graphml import write_graphml
     from bayeslayer.output.report import write_report
     from bayeslayer.output.tables import write_table
     from bayeslayer.result import Result, load
-    from bayeslayer.simhash import similarity
 
 __version__ = "0.1.0"
 
@@ -45,15 +45,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Multiplex": "multiplex",
+    "Multiplex": "network.multiplex",
     "Result": "result",
-    "evaluate": "evaluation",
-    "fit": "fitting",
+    "evaluate": "evaluation.evaluate",
+    "fit": "fitting.fit",
     "load": "result",
-    "numpyro_model": "fitting",
-    "rank_layers": "batch",
+    "numpyro_model": "fitting.fit",
+    "rank_layers": "fitting.batch",
     "read": "io",
-    "similarity": "simhash",
+    "similarity": "network.simhash",
     "write_graphml": "output.graphml",
     "write_report": "output.report",
     "write_table": "output.tables",

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from bayeslayer.errors import InputError
-from bayeslayer.files import PathLike
 from bayeslayer.io import read, read_pairs
 from bayeslayer.io.edges import read_edges
 from bayeslayer.io.links import build
 from bayeslayer.io.options import Options
 from bayeslayer.io.source import Source, as_path
-from bayeslayer.labels import unknown_label
-from bayeslayer.multiplex import Multiplex, announce
+from bayeslayer.network.multiplex import Multiplex, announce
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.files import PathLike
+from bayeslayer.support.labels import unknown_label
 
 __all__ = ["available", "load", "sample_missing_links"]
 

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayeslayer import diagnostics, explanation, predictive, ranking, storage
-from bayeslayer.errors import InputError, check_whole, counted
-from bayeslayer.files import PathLike
-from bayeslayer.fitted import Fitted
-from bayeslayer.memory import require_memory
-from bayeslayer.settings import RankOptions
+from bayeslayer.checks import diagnostics, predictive
+from bayeslayer.ranking import explanation
+from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.ranking.table import rank
+from bayeslayer.storage import archive
+from bayeslayer.support.errors import InputError, check_whole, counted
+from bayeslayer.support.files import PathLike
+from bayeslayer.support.memory import require_memory
+from bayeslayer.support.settings import RankOptions
 
 
 class Result:
@@ -85,7 +88,7 @@ class Result:
                 ``probability``, whose sum is in the table's ``attrs["expected_links"]``.
             interval: The probability between ``lower`` and ``upper``.
         """
-        return ranking.rank(self._fitted, RankOptions(top, by, missing, interval), nodes)
+        return rank(self._fitted, RankOptions(top, by, missing, interval), nodes)
 
     def explain(self, source: Any, target: Any) -> pd.Series:
         """Return each term's part of one pair's score, the largest first."""
@@ -142,7 +145,7 @@ class Result:
         The result is an ``InferenceData`` under ArviZ 0.23 and a ``DataTree`` under 1.x.
         ``replicates=0`` leaves out the predictive check, which is slow on a large network.
         """
-        from bayeslayer.inference_data import to_arviz
+        from bayeslayer.checks.inference_data import to_arviz
 
         check_whole("top", top)
         check_whole("replicates", replicates, least=0)
@@ -154,13 +157,13 @@ class Result:
         Each edge has a ``status``, "observed" or "predicted", and a ``score``. A predicted edge
         has the ranking's other columns too.
         """
-        from bayeslayer.graph import reconstructed
+        from bayeslayer.ranking.graph import reconstructed
 
         return reconstructed(self._fitted, self.rank(top, **options))
 
     def save(self, path: PathLike) -> None:
         """Write the fit to one file, which :func:`bayeslayer.load` opens in any later release."""
-        storage.save(self._fitted, path)
+        archive.save(self._fitted, path)
 
     def __repr__(self) -> str:
         target, settings = self._fitted.target, self._fitted.settings
@@ -187,4 +190,4 @@ class Result:
 
 def load(path: PathLike) -> Result:
     """Open a fit that :meth:`Result.save` wrote. It needs neither the network nor a refit."""
-    return Result(storage.load(path))
+    return Result(archive.load(path))

@@ -2,6 +2,9 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from networks import network
+
+import bayeslayer as bl
 
 settings.register_profile(
     "seeded",
@@ -34,5 +37,15 @@ def float64():
 @pytest.fixture
 def as_if_large(monkeypatch):
     """Give a small network the sparse channels and products of a large one."""
-    for module in ("evidence", "adaptive"):
-        monkeypatch.setattr(f"bayeslayer.models.{module}.DENSE_NODES", 0)
+    for module in ("evidence.catalogue", "models.adaptive"):
+        monkeypatch.setattr(f"bayeslayer.{module}.DENSE_NODES", 0)
+
+
+@pytest.fixture(scope="session", params=[True, False], ids=["directed", "undirected"])
+def net(request):
+    return network(20, request.param, density=0.15)
+
+
+@pytest.fixture(scope="session")
+def sampled(net):
+    return bl.fit(net, "a", inference="gibbs")

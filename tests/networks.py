@@ -3,8 +3,8 @@
 import numpy as np
 
 import bayeslayer as bl
-from bayeslayer.fitting import _prepare
-from bayeslayer.settings import Settings
+from bayeslayer.fitting.fit import _prepare
+from bayeslayer.support.settings import Settings
 
 
 def tidy(matrix, directed):

@@ -13,7 +13,7 @@ from importlib import import_module
 from bayeslayer.cli import interrupt
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.parser import build_parser, with_flag
-from bayeslayer.errors import InputError
+from bayeslayer.support.errors import InputError
 
 __all__ = ["main"]
 

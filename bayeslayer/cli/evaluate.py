@@ -10,10 +10,10 @@ import bayeslayer as bl
 from bayeslayer.cli import inputs, outputs
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import FITTING, given, jobs, refuse_unused
-from bayeslayer.evaluation import evaluate
-from bayeslayer.files import atomic_write
-from bayeslayer.grading import CURVES
-from bayeslayer.settings import MODELS, Settings
+from bayeslayer.evaluation.evaluate import evaluate
+from bayeslayer.evaluation.grading import CURVES
+from bayeslayer.support.files import atomic_write
+from bayeslayer.support.settings import MODELS, Settings
 
 _OPTIONS = ("hidden", "repeats", "models", "hide", "scoring", "k", "non_links", "per_repeat")
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from bayeslayer.cli import inputs, outputs
 from bayeslayer.cli.messages import Messages
-from bayeslayer.errors import counted
+from bayeslayer.support.errors import counted
 
 
 def run(args: Namespace, messages: Messages) -> None:

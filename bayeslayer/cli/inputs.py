@@ -9,12 +9,12 @@ from typing import Any
 from bayeslayer import datasets
 from bayeslayer.cli.interrupt import cleaning_up
 from bayeslayer.cli.options import given, refuse
-from bayeslayer.errors import InputError
 from bayeslayer.io import read, read_labels, read_pairs
 from bayeslayer.io.table import tidy
-from bayeslayer.labels import unknown_label
-from bayeslayer.multiplex import Multiplex
-from bayeslayer.storage import is_saved_fit
+from bayeslayer.network.multiplex import Multiplex
+from bayeslayer.storage.archive import is_saved_fit
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.labels import unknown_label
 
 _DATASET = "dataset:"
 _READING = ("format", "columns", "header", "delimiter", "decimal", "encoding", "sheet")

@@ -6,8 +6,8 @@ from dataclasses import fields
 from typing import Any
 
 from bayeslayer.cli.parser import flag
-from bayeslayer.errors import InputError
-from bayeslayer.settings import MODELS, RankOptions, Settings
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.settings import MODELS, RankOptions, Settings
 
 FITTING = [field.name for field in fields(Settings)]
 RANKING = [field.name for field in fields(RankOptions)]

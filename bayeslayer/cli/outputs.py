@@ -13,11 +13,11 @@ from bayeslayer.cli.interrupt import cleaning_up
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import given
 from bayeslayer.cli.parser import flag
-from bayeslayer.errors import InputError
-from bayeslayer.files import check_writable
 from bayeslayer.output import tables
-from bayeslayer.output.text import shown, width
-from bayeslayer.storage import is_saved_fit
+from bayeslayer.storage.archive import is_saved_fit
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.files import check_writable
+from bayeslayer.support.text import shown, width
 
 PICTURES = (".png", ".svg", ".pdf")
 _SUFFIXES: dict[str, tuple[str, ...]] = {

@@ -6,9 +6,10 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any, NoReturn
 
-from bayeslayer import __version__, settings
-from bayeslayer.errors import InputError
-from bayeslayer.settings import RankOptions, Settings
+from bayeslayer import __version__
+from bayeslayer.support import settings
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.settings import RankOptions, Settings
 
 _ODD_FLAGS = {"n_jobs": "--jobs", "layers": "--layer", "progress": "--no-progress"}
 

@@ -6,12 +6,12 @@ from typing import Any
 from bayeslayer.cli import inputs, outputs, results
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import FITTING, RANKING, given, jobs, refuse, refuse_unused
-from bayeslayer.errors import counted
-from bayeslayer.fitting import fit
-from bayeslayer.multiplex import Multiplex
+from bayeslayer.fitting.fit import fit
+from bayeslayer.network.multiplex import Multiplex
+from bayeslayer.network.target import describe_target
 from bayeslayer.result import Result
-from bayeslayer.settings import ENGINES, Settings
-from bayeslayer.target import describe_target
+from bayeslayer.support.errors import counted
+from bayeslayer.support.settings import ENGINES, Settings
 
 _FOR_ONE_LAYER = (
     *("similar", "unknown", "unknown_nodes", "unknown_nodes_file", "absent", "explain", "save"),
@@ -41,7 +41,7 @@ def run(args: Namespace, messages: Messages) -> None:
 def _many_layers(
     net: Multiplex, layers: Any, settings: Settings, args: Namespace, messages: Messages
 ) -> None:
-    from bayeslayer.batch import rank_layers  # joblib is slow to import
+    from bayeslayer.fitting.batch import rank_layers  # joblib is slow to import
 
     refuse(args, _FOR_ONE_LAYER, "is for a single layer; name one with --layer, or leave it out")
     refuse_unused(args, [settings.model])
@@ -78,7 +78,7 @@ def _evaluation(
     net: Multiplex, layer: str, known: dict[str, Any], args: Namespace, messages: Messages
 ) -> Any:
     """Compare MAP fits of every model, for the report."""
-    from bayeslayer.evaluation import evaluate
+    from bayeslayer.evaluation.evaluate import evaluate
 
     left_out = {"model", "inference", "absent"}.union(*ENGINES.values())
     options = given(args, ["hidden", "repeats", *FITTING]) | known

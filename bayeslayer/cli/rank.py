@@ -5,10 +5,10 @@ from argparse import Namespace
 
 from bayeslayer.cli import outputs, results
 from bayeslayer.cli.messages import Messages
-from bayeslayer.errors import InputError
 from bayeslayer.result import load
-from bayeslayer.settings import Settings
-from bayeslayer.storage import is_saved_fit
+from bayeslayer.storage.archive import is_saved_fit
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.settings import Settings
 
 
 def run(args: Namespace, messages: Messages) -> None:

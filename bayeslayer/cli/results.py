@@ -12,9 +12,9 @@ from bayeslayer.cli import inputs, outputs
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import RANKING, given, refuse
 from bayeslayer.cli.parser import flag
-from bayeslayer.errors import InputError, check_whole, counted
 from bayeslayer.result import Result
-from bayeslayer.settings import RankOptions, Settings
+from bayeslayer.support.errors import InputError, check_whole, counted
+from bayeslayer.support.settings import RankOptions, Settings
 
 FILES = ("report", "graph", "vectors", "layer_table", "diagnostics", "predictive_check")
 

@@ -5,8 +5,8 @@ from argparse import Namespace
 from bayeslayer.cli import inputs, outputs
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import given
-from bayeslayer.errors import InputError, check_whole
-from bayeslayer.simhash import similarity
+from bayeslayer.network.simhash import similarity
+from bayeslayer.support.errors import InputError, check_whole
 
 
 def run(args: Namespace, messages: Messages) -> None:

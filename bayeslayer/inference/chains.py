@@ -9,10 +9,10 @@ import jax
 import joblib
 import numpy as np
 
+from bayeslayer.kernels.matrices import in_float64
 from bayeslayer.models.base import Model, Params
-from bayeslayer.models.matrices import in_float64
-from bayeslayer.progress import progress_bar
-from bayeslayer.settings import Settings
+from bayeslayer.support.progress import progress_bar
+from bayeslayer.support.settings import Settings
 
 # Hold this while a NumPyro model runs or is traced: all threads share its stack of handlers.
 TRACING = threading.Lock()

@@ -8,7 +8,7 @@ import jax
 
 from bayeslayer.inference.chains import Samples, Step, iterate, run_chains
 from bayeslayer.models.base import Model, Params
-from bayeslayer.settings import Settings
+from bayeslayer.support.settings import Settings
 
 
 def sample(model: Model, mode: Params, settings: Settings) -> Samples:

@@ -11,7 +11,7 @@ from numpyro.infer.util import potential_energy
 
 from bayeslayer.inference.chains import TRACING, Samples, Step, iterate, run_chains
 from bayeslayer.models.base import Model, Params
-from bayeslayer.settings import Settings
+from bayeslayer.support.settings import Settings
 
 
 def sample(model: Model, mode: Params, settings: Settings) -> Samples:

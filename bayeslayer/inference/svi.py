@@ -16,7 +16,7 @@ from numpyro.infer import SVI, Trace_ELBO
 
 from bayeslayer.inference.chains import TRACING, Samples, Step, run_chains
 from bayeslayer.models.base import Model, Params
-from bayeslayer.settings import Settings
+from bayeslayer.support.settings import Settings
 
 _FIRST_STEP_SIZE, _LAST_STEP_SIZE = 0.15, 0.01
 _MOST_SPREAD = 3.0  # beyond it, draws underflow float32

@@ -6,16 +6,16 @@ which returns ``Links``. ``links.build`` makes the network.
 
 from collections.abc import Iterable, Mapping
 
-from bayeslayer.errors import InputError
-from bayeslayer.files import PathLike
 from bayeslayer.io.detection import read_file
 from bayeslayer.io.folder import read_files, read_folder
 from bayeslayer.io.links import build
 from bayeslayer.io.lists import read_labels, read_pairs
 from bayeslayer.io.options import Options
 from bayeslayer.io.source import Source, as_path
-from bayeslayer.labels import as_list
-from bayeslayer.multiplex import Multiplex, announce
+from bayeslayer.network.multiplex import Multiplex, announce
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.files import PathLike
+from bayeslayer.support.labels import as_list
 
 __all__ = ["read", "read_labels", "read_pairs"]
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from bayeslayer.errors import counted
 from bayeslayer.io.delimited import HEAD
 from bayeslayer.io.header import skip_titles
 from bayeslayer.io.links import Links
 from bayeslayer.io.names import CATALOGUE_KEYS, CATALOGUE_LABELS, is_position, simplified
 from bayeslayer.io.source import Source
 from bayeslayer.io.table import Table, read_table
+from bayeslayer.support.errors import counted
 
 
 def label_nodes(source: Source, links: Links, path: Path) -> Links:

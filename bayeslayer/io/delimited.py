@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from bayeslayer.errors import counted
 from bayeslayer.io.names import header_strength, usual_roles
 from bayeslayer.io.source import Source
+from bayeslayer.support.errors import counted
 
 Row = tuple[int, list[str]]  # the line, from 1, and its cells
 

@@ -9,7 +9,7 @@ from bayeslayer.io.edges import label_files
 from bayeslayer.io.links import Links, merge
 from bayeslayer.io.muxviz import is_configuration
 from bayeslayer.io.source import Source, unpacked_name
-from bayeslayer.labels import natural_order
+from bayeslayer.support.labels import natural_order
 
 _SUFFIXES = (
     *("", ".csv", ".tsv", ".tab", ".txt", ".dat", ".edges", ".edgelist", ".el", ".ncol"),

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayeslayer.errors import counted
 from bayeslayer.io.delimited import HEAD, is_header
 from bayeslayer.io.names import header_strength, is_position, usual_roles
 from bayeslayer.io.table import Table
 from bayeslayer.io.weights import is_number
+from bayeslayer.support.errors import counted
 
 
 def split_header(table: Table) -> Table:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayeslayer.errors import InputError, counted
 from bayeslayer.io import limits
 from bayeslayer.io.source import Source
-from bayeslayer.labels import natural_order
-from bayeslayer.multiplex import Multiplex, assemble
+from bayeslayer.network.multiplex import Multiplex, assemble
+from bayeslayer.support.errors import InputError, counted
+from bayeslayer.support.labels import natural_order
 
 
 @dataclass

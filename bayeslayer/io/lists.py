@@ -1,7 +1,5 @@
 """Lists of node pairs and of nodes, which say what was never measured or is known to be absent."""
 
-from bayeslayer.errors import warn
-from bayeslayer.files import PathLike
 from bayeslayer.io.delimited import COMMENT
 from bayeslayer.io.header import split_header
 from bayeslayer.io.names import simplified
@@ -9,6 +7,8 @@ from bayeslayer.io.options import Options
 from bayeslayer.io.roles import named_roles
 from bayeslayer.io.source import Source, as_path
 from bayeslayer.io.table import read_table, tidy
+from bayeslayer.support.errors import warn
+from bayeslayer.support.files import PathLike
 
 _LABEL_HEADERS = ("node", "nodes", "nodelabel", "label", "name", "gene")
 

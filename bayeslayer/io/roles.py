@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from bayeslayer.errors import InputError
 from bayeslayer.io.header import first_row_is_new
 from bayeslayer.io.names import Roles, locate, simplified, usual_roles
 from bayeslayer.io.table import Table
 from bayeslayer.io.weights import is_number, mostly_numbers
+from bayeslayer.support.errors import InputError
 
 SET_COLUMNS = "set columns (--columns)"
 EXTENDED = ("source", "layer", "target", "target_layer", "weight")

@@ -14,10 +14,10 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from bayeslayer.errors import InputError
 from bayeslayer.io import limits
 from bayeslayer.io.decoding import UnreadableTextError, decode
 from bayeslayer.io.options import Options
+from bayeslayer.support.errors import InputError
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _UNPACKERS: dict[bytes, Callable[[BinaryIO], Any]] = {

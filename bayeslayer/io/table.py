@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from bayeslayer.errors import InputError
 from bayeslayer.io import limits
 from bayeslayer.io.delimited import Row, parse, split_lines
 from bayeslayer.io.source import Source
 from bayeslayer.io.workbook import ERROR_VALUES, sheet_rows
+from bayeslayer.support.errors import InputError
 
 _INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b")  # no-break and zero-width spaces
 

@@ -8,11 +8,11 @@ from io import BytesIO
 from itertools import islice
 from typing import Any
 
-from bayeslayer.errors import InputError
 from bayeslayer.io import limits
 from bayeslayer.io.delimited import COMMENT, HEAD, Row, is_header
 from bayeslayer.io.names import locate
 from bayeslayer.io.source import Source
+from bayeslayer.support.errors import InputError
 
 ERROR_VALUES = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!")
 

@@ -14,16 +14,16 @@ import jax.numpy as jnp
 import numpy as np
 from jax.flatten_util import ravel_pytree
 
-from bayeslayer.channel import Channel
-from bayeslayer.models import variates
+from bayeslayer.evidence.catalogue import DENSE_NODES
+from bayeslayer.evidence.channel import Channel
+from bayeslayer.kernels import variates
+from bayeslayer.kernels.matrices import TINY, Exposure, Sparse, column_sums, floats, static
 from bayeslayer.models.allocation import Observed
 from bayeslayer.models.base import Params
-from bayeslayer.models.evidence import DENSE_NODES
-from bayeslayer.models.matrices import TINY, Exposure, Sparse, column_sums, floats, static
 from bayeslayer.models.rebalancing import rebalanced
 from bayeslayer.models.stack import Stack, stack_channels
-from bayeslayer.settings import PRIOR_SHAPES, Settings
-from bayeslayer.target import Lenders, Target
+from bayeslayer.network.target import Lenders, Target
+from bayeslayer.support.settings import PRIOR_SHAPES, Settings
 
 # A priori, the layers' own channels together weigh as much as this many other channels.
 _LAYERS_WEIGH = 4

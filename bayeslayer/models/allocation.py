@@ -9,11 +9,11 @@ import numpy as np
 from jax import lax
 from scipy import sparse
 
-from bayeslayer.channel import Channel
-from bayeslayer.models import variates
+from bayeslayer.evidence.channel import Channel
+from bayeslayer.kernels import variates
+from bayeslayer.kernels.matrices import TINY, Sparse, column_sums, floats, padded, static
 from bayeslayer.models.base import Params
-from bayeslayer.models.matrices import TINY, Sparse, column_sums, floats, padded, static
-from bayeslayer.target import Target
+from bayeslayer.network.target import Target
 
 # Above this mean count, splitting a link's count beats placing its events one by one.
 _HEAVY = 50

@@ -12,10 +12,10 @@ import jax.numpy as jnp
 import numpy as np
 from scipy import sparse
 
+from bayeslayer.kernels.matrices import TINY, Block, Dense, Exposure, Sparse, floats, static, total
 from bayeslayer.models.base import Params
-from bayeslayer.models.matrices import TINY, Block, Dense, Exposure, Sparse, floats, static, total
-from bayeslayer.settings import Settings
-from bayeslayer.target import Lenders, Target
+from bayeslayer.network.target import Lenders, Target
+from bayeslayer.support.settings import Settings
 
 # Without this floor, float32 rates underflow into ties.
 FLOOR = 1e-12

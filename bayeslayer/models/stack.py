@@ -12,9 +12,9 @@ import jax.numpy as jnp
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.channel import Channel
-from bayeslayer.models.matrices import Dense, Sparse, floats
-from bayeslayer.target import Target
+from bayeslayer.evidence.channel import Channel
+from bayeslayer.kernels.matrices import Dense, Sparse, floats
+from bayeslayer.network.target import Target
 
 # A channel is empty if its corrections leave less than this share of it: float32 keeps no more.
 _LEAST_LEFT = 1e-6

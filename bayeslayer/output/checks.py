@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from bayeslayer.errors import InputError
 from bayeslayer.result import Result
+from bayeslayer.support.errors import InputError
 
 
 def require_columns(table: Any, columns: Iterable[str], origin: str) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 
 import networkx as nx
 
-from bayeslayer.errors import InputError
-from bayeslayer.files import PathLike, atomic_write
-from bayeslayer.output.text import fits_xml
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.files import PathLike, atomic_write
+from bayeslayer.support.text import fits_xml
 
 
 def write_graphml(graph: nx.Graph, path: PathLike) -> None:

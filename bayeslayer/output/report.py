@@ -13,14 +13,15 @@ import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
 
-from bayeslayer import __version__, plots
-from bayeslayer.errors import counted
-from bayeslayer.files import PathLike, atomic_write, check_writable
+from bayeslayer import __version__
+from bayeslayer.output import figures
 from bayeslayer.output.checks import require_columns, require_result
 from bayeslayer.output.tables import flat, utf8
-from bayeslayer.output.text import printable, shown
 from bayeslayer.result import Result
-from bayeslayer.settings import RankOptions
+from bayeslayer.support.errors import counted
+from bayeslayer.support.files import PathLike, atomic_write, check_writable
+from bayeslayer.support.settings import RankOptions
+from bayeslayer.support.text import printable, shown
 
 # Text stays text, for the browser to draw in its own fonts, which cover more scripts than ours.
 _SVG: Any = {"svg.fonttype": "none", "svg.hashsalt": "bayeslayer"}
@@ -63,17 +64,17 @@ def write_report(
 
 def _content(result: Result, ranking: pd.DataFrame, evaluation: Any) -> dict[str, Any]:
     layers, sampled = result.explain_layers(), result.settings["inference"] != "map"
-    pictures = {"convergence": _picture(plots.convergence, result)}
+    pictures = {"convergence": _picture(figures.convergence, result)}
     if len(ranking):
         best = ranking["source"].iloc[0], ranking["target"].iloc[0]
-        pictures["ranking"] = _picture(plots.ranking, ranking)
-        pictures["evidence"] = _picture(plots.evidence, result, *best)
+        pictures["ranking"] = _picture(figures.ranking, ranking)
+        pictures["evidence"] = _picture(figures.evidence, result, *best)
     if len(layers):
-        pictures["similarity"] = _picture(plots.similarity, layers["similarity"])
+        pictures["similarity"] = _picture(figures.similarity, layers["similarity"])
     if evaluation is not None and "fpr" in evaluation:
-        from bayeslayer.grading import CURVES  # only now, as it loads scikit-learn
+        from bayeslayer.evaluation.grading import CURVES  # only now, as it loads scikit-learn
 
-        pictures["curves"] = _picture(plots.curves, evaluation)
+        pictures["curves"] = _picture(figures.curves, evaluation)
         evaluation = evaluation.drop(columns=list(CURVES))
     return {
         "result": result,

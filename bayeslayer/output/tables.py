@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayeslayer.errors import InputError
-from bayeslayer.files import PathLike, atomic_write
-from bayeslayer.labels import plain
-from bayeslayer.output.text import fits_xml
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.files import PathLike, atomic_write
+from bayeslayer.support.labels import plain
+from bayeslayer.support.text import fits_xml
 
 SUFFIXES = (".csv", ".tsv", ".json", ".xlsx")
 

@@ -10,7 +10,7 @@ import numpy as np
 from networks import network, prepared, tidy
 from scipy import sparse
 
-from bayeslayer.channel import Channel
+from bayeslayer.evidence.channel import Channel
 from bayeslayer.models import adaptive
 from bayeslayer.models.allocation import Observed
 

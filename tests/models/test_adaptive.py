@@ -12,7 +12,7 @@ from numpyro.infer.util import potential_energy
 from scipy import stats
 
 import bayeslayer as bl
-from bayeslayer.pipeline import build_model
+from bayeslayer.fitting.pipeline import build_model
 
 
 class Naive:

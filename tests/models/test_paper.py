@@ -14,7 +14,7 @@ from scipy import sparse
 import bayeslayer as bl
 from bayeslayer.inference.em import climb
 from bayeslayer.models import paper
-from bayeslayer.target import Lenders, describe_target
+from bayeslayer.network.target import Lenders, describe_target
 
 
 def naive_x_and_w(net, model, empty_rate=100, **unmeasured):

@@ -1,0 +1,1 @@
+"""Hiding links, and grading the models and the simple rules on them."""

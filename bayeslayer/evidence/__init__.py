@@ -1,0 +1,1 @@
+"""The channels of the adaptive model: their interface, and one module for each family."""

@@ -1,0 +1,83 @@
+"""Evidence channels that multiply something about the source by something about the target.
+
+As in ``evidence``, no value depends on its own pair's link.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from bayeslayer.evidence.channel import Channel
+from bayeslayer.network.target import Target
+
+_BUSY = "both nodes have many links"
+_ONE_BUSY = "one node has many links"
+
+
+class _Trait(NamedTuple):
+    """A number for each node, and for each link what it would be at one end without that link."""
+
+    of_node: np.ndarray
+    without_link: np.ndarray
+
+    def map(self, function: Callable[[np.ndarray], np.ndarray]) -> "_Trait":
+        return _Trait(function(self.of_node), function(self.without_link))
+
+
+def build_channels(target: Target) -> list[Channel]:
+    """Return the channels, those for two busy and for two quiet nodes first."""
+    links = target.links.sign()
+    i, j = links.nonzero()
+    source, end = (_traits(links, target.measured, *way) for way in ((i, j, 1), (j, i, 0)))
+
+    def channel(name: str, reason: str, *products: tuple[str, str]) -> Channel:
+        pairs = [(source[first], end[second]) for first, second in products]
+        outer = tuple(
+            np.column_stack([t.of_node for t in side]) for side in zip(*pairs, strict=True)
+        )
+        change = sum(
+            a.without_link * b.without_link - a.of_node[i] * b.of_node[j] for a, b in pairs
+        )
+        return Channel(name, reason, sparse.csr_array((change, (i, j)), shape=links.shape), outer)
+
+    def either(name: str, reason: str, one: str, other: str) -> list[Channel]:
+        if not target.directed:
+            return [channel(name.format("one node"), reason, (one, other), (other, one))]
+        return [
+            channel(name.format("the source"), reason, (one, other)),
+            channel(name.format("the target"), reason, (other, one)),
+        ]
+
+    quiet = "both nodes have few known links"
+    return [
+        channel(_BUSY, _BUSY, ("busy", "busy")),
+        channel(quiet, quiet, ("quiet", "quiet")),
+        channel("base rate", "base rate", ("any", "any")),
+        *either("{} has many links", _ONE_BUSY, "busy", "any"),
+        *either("{} often links to nodes with no other link", _ONE_BUSY, "pioneer", "new"),
+    ]
+
+
+def _traits(
+    links: sparse.csr_array, measured: np.ndarray, own: np.ndarray, partner: np.ndarray, axis: int
+) -> dict[str, _Trait]:
+    """Describe the nodes as sources (``axis=1``) or as targets."""
+    n = links.shape[0]
+
+    def count(which: np.ndarray) -> _Trait:
+        total = np.bincount(own, which, n)
+        # A node that was never measured is taken to be typical, not isolated.
+        return _Trait(np.where(measured, total, total[measured].mean()), total[own] - which)
+
+    degree = count(np.ones(len(own)))
+    only_link = links.sum(axis=1 - axis)[partner] == 1
+    return {
+        "any": degree.map(np.ones_like),
+        "busy": degree.map(lambda links: links + 0.3),
+        "quiet": degree.map(lambda links: 1 / (links + 1)),
+        "new": degree.map(lambda links: 1.0 * (links == 0)),
+        # Good–Turing: a node's partners seen only once tell how often its next one is new.
+        "pioneer": count(only_link),
+    }

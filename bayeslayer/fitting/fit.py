@@ -1,0 +1,177 @@
+"""Fitting a layer, and handing its model to NumPyro."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from bayeslayer.network.multiplex import Multiplex
+from bayeslayer.network.target import Lenders, Target, choose_lenders, describe_target
+from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.result import Result
+from bayeslayer.support.errors import ConvergenceWarning, InputError, warn
+from bayeslayer.support.settings import Settings
+
+
+def fit(
+    net: Multiplex,
+    layer: Any,
+    model: str = Settings.model,
+    inference: str = Settings.inference,
+    *,
+    n_components: int | None = None,
+    n_similar: int | None = None,
+    similar: Any = None,
+    counts: bool = False,
+    unknown: Any = None,
+    unknown_nodes: Any = None,
+    absent: Any = None,
+    bits: int = Settings.bits,
+    metric: str = Settings.metric,
+    empty_rate: float = Settings.empty_rate,
+    max_iter: int = Settings.max_iter,
+    tol: float = Settings.tol,
+    restarts: int = 1,
+    seed: int = 0,
+    chains: int | None = None,
+    warmup: int | None = None,
+    draws: int | None = None,
+    thin: int | None = None,
+    target_accept: float | None = None,
+    progress: bool = True,
+) -> Result:
+    """Fit one layer of a network, so that its missing links can be ranked.
+
+    Args:
+        net: The network.
+        layer: The layer to complete, by label or number. With ``similar`` it may be a new name.
+        model: "adaptive", "paper" or "mle".
+        inference: "map", or one of the samplers "gibbs", "nuts" and "svi".
+        n_components: The number of groups, K. None is the model's own default.
+        n_similar: How many of the most similar layers get a weight. None is the model's default.
+        similar: The only layers to borrow from. Needed if the layer has no links yet.
+        counts: Whether weights are counts. Otherwise any positive weight is one link.
+        unknown: (source, target) pairs never measured: left out of the likelihood, still ranked.
+        unknown_nodes: Nodes all of whose pairs are unknown.
+        absent: Pairs confirmed to be no link, which are never ranked.
+        bits: The length of the SimHash digests.
+        metric: "hamming" or "pearson", to compare digests.
+        empty_rate: The paper's prior rate β for a pair that no similar layer holds.
+        max_iter: The most steps of EM.
+        tol: EM stops once a step raises the objective by less than this share. With 0 it runs
+            exactly ``max_iter`` steps.
+        restarts: How many random starts EM gets. The best objective is kept.
+        seed: The seed of every random choice.
+        chains: The sampler's number of chains. Here and below, None is the sampler's default.
+        warmup: Iterations before a chain's first draw. For SVI, the steps of the optimiser.
+        draws: Draws kept from each chain.
+        thin: Iterations for each draw kept (Gibbs and NUTS).
+        target_accept: The acceptance rate that NUTS aims for.
+        progress: Whether long work shows a progress bar, on a terminal.
+
+    Raises:
+        InputError: An argument cannot be used, or the fit would not fit in memory.
+    """
+    settings = Settings(
+        model=model,
+        inference=inference,
+        n_components=n_components,
+        n_similar=n_similar,
+        counts=counts,
+        bits=bits,
+        metric=metric,
+        empty_rate=empty_rate,
+        max_iter=max_iter,
+        tol=tol,
+        restarts=restarts,
+        seed=seed,
+        chains=chains,
+        warmup=warmup,
+        draws=draws,
+        thin=thin,
+        target_accept=target_accept,
+        progress=progress,
+    )
+    fitted = fit_quietly(net, layer, settings, similar, unknown, unknown_nodes, absent)
+    for message in fitted.warnings:
+        warn(message, ConvergenceWarning)
+    return Result(fitted)
+
+
+def numpyro_model(
+    net: Multiplex,
+    layer: Any,
+    model: str = Settings.model,
+    *,
+    n_components: int | None = None,
+    n_similar: int | None = None,
+    similar: Any = None,
+    counts: bool = False,
+    unknown: Any = None,
+    unknown_nodes: Any = None,
+    absent: Any = None,
+    bits: int = Settings.bits,
+    metric: str = Settings.metric,
+    empty_rate: float = Settings.empty_rate,
+    factor_prior: bool = True,
+) -> Callable[[], None]:
+    """Return the model as a function without arguments, for NumPyro's MCMC, SVI or handlers.
+
+    The sites are S and T for "paper" and "mle", and s, t, lam, u, v and w for "adaptive". The
+    arguments are those of :func:`fit`. ``factor_prior=False`` drops the Gamma prior on S and T,
+    which leaves the paper's objective exactly, and a posterior that cannot be sampled.
+    """
+    from bayeslayer.fitting.pipeline import build_model
+
+    # Under a sampler's settings the model avoids the fused kernels, which have no gradient.
+    settings = Settings(model, "nuts", n_components, n_similar, counts, bits, metric, empty_rate)
+    settings = replace(settings, chains=1, draws=4)
+    target, lenders, settings = _prepare(
+        net, layer, settings, similar, unknown, unknown_nodes, absent
+    )
+    if not factor_prior and settings.model == "adaptive":
+        raise InputError("The adaptive model needs its priors; leave out factor_prior.")
+    built: Any = build_model(target, lenders, settings)[0]
+
+    def bayeslayer_model() -> None:
+        built.program(**({} if factor_prior else {"factor_prior": False}))
+
+    return bayeslayer_model
+
+
+def fit_quietly(
+    net: Multiplex,
+    layer: Any,
+    settings: Settings,
+    similar: Any = None,
+    unknown: Any = None,
+    unknown_nodes: Any = None,
+    absent: Any = None,
+) -> Fitted:
+    """Fit without warning, for a caller that gathers the warnings of many fits."""
+    target, lenders, used = _prepare(net, layer, settings, similar, unknown, unknown_nodes, absent)
+    from bayeslayer.fitting.pipeline import (
+        run,  # only now, so that bad input is refused before JAX loads
+    )
+
+    notes = net.notes
+    if not target.n_links:
+        notes.append(
+            f"Layer {target.name!r} has no links to learn from, so the paper's model scores it "
+            "from the similar layers alone."
+        )
+    return replace(run(target, lenders, used), notes=tuple(notes))
+
+
+def _prepare(
+    net: Multiplex, layer: Any, settings: Settings, similar: Any, *pairs: Any
+) -> tuple[Target, Lenders, Settings]:
+    target = describe_target(net, layer, settings.counts, similar, *pairs)
+    if not target.n_links and similar is not None and settings.model == "adaptive":
+        if settings.inference == "gibbs":
+            raise InputError(
+                f"Layer {target.name!r} has no links, so the paper's model serves, which has no "
+                "Gibbs sampler; set inference to nuts or svi."
+            )
+        settings = replace(settings, model="paper")
+    settings = settings.completed()
+    return target, choose_lenders(net, target, settings, similar), settings

@@ -1,0 +1,103 @@
+"""The stages of one fit: a model's arrays, EM, perhaps a sampler, and the check of its result."""
+
+from dataclasses import replace
+from importlib import import_module
+
+import jax
+import numpy as np
+
+from bayeslayer.checks.diagnostics import complaints
+from bayeslayer.evidence.catalogue import build_channels
+from bayeslayer.evidence.channel import Channel
+from bayeslayer.inference.em import find_mode
+from bayeslayer.kernels.matrices import in_float64
+from bayeslayer.models import adaptive, paper
+from bayeslayer.models.base import Model, Params
+from bayeslayer.network.target import Lenders, Target
+from bayeslayer.posterior.rates import Rates
+from bayeslayer.posterior.unmeasured import with_stand_in
+from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.memory import require_memory
+from bayeslayer.support.settings import Settings
+
+# Above these, float32 loses a weight of 1 beside the rate of an empty pair, or a count's last unit.
+_FLOAT32_EMPTY_RATE = 1e3
+_FLOAT32_COUNT = 2**24
+
+
+def build_model(
+    target: Target, lenders: Lenders, settings: Settings
+) -> tuple[Model, list[Channel]]:
+    _check_memory(target, lenders, settings)
+    if settings.model == "adaptive":
+        return adaptive.build(target, lenders, settings, build_channels(target, lenders))
+    return paper.build(target, lenders, settings), []
+
+
+def run(target: Target, lenders: Lenders, settings: Settings) -> Fitted:
+    """Fit, and record what has not converged without warning of it."""
+    if settings.inference == "gibbs" and (target.links.data % 1).any():
+        raise InputError(
+            f"Layer {target.name!r} has weights that are not whole numbers, which Gibbs sampling "
+            "cannot share out; round them, drop counts, or set inference to nuts or svi."
+        )
+    with jax.enable_x64(in_float64() or _needs_float64(target, lenders, settings)):
+        model, channels = build_model(target, lenders, settings)
+        model = jax.device_put(model)
+        mode = find_mode(model, settings)
+        _check_finite(mode.params | {"history": mode.history})
+        draws, stats = {site: value[None] for site, value in mode.params.items()}, {}
+        if settings.inference != "map":
+            engine = import_module(f"bayeslayer.inference.{settings.inference}")
+            draws, stats = engine.sample(model, mode.params, settings)
+            draws = {site: value.reshape(-1, *value.shape[2:]) for site, value in draws.items()}
+            _check_finite(draws)
+
+    fold = 0 if target.directed else 1 if settings.model == "adaptive" else 0.5
+    rates, best = Rates.of(model.terms(draws), channels, fold), model.terms(mode.params)
+    if channels and not target.measured.all():
+        rates = with_stand_in(rates, target, lenders)
+    vectors = best["left"].astype(float), best["right"].astype(float)
+    history = _mean_elbo(stats["elbo"]) if "elbo" in stats else mode.history
+    fitted = Fitted(target, lenders, settings, rates, vectors, history, stats)
+    if fitted.sampled:
+        return replace(fitted, warnings=tuple(complaints(fitted)))
+    if mode.converged or not settings.tol:
+        return fitted
+    warning = (
+        f"EM stopped after {settings.max_iter} steps while its objective was still rising. Raise "
+        f"max_iter, or raise tol above {settings.tol:g}."
+    )
+    return replace(fitted, warnings=(warning,))
+
+
+def _needs_float64(target: Target, lenders: Lenders, settings: Settings) -> bool:
+    if settings.model == "paper" and settings.empty_rate > _FLOAT32_EMPTY_RATE:
+        return True
+    layers = (target.links, *lenders.layers.values()) if settings.counts else ()
+    return any(((each.data > _FLOAT32_COUNT) | (each.data < 1e-3)).any() for each in layers)
+
+
+def _check_memory(target: Target, lenders: Lenders, settings: Settings) -> None:
+    """Estimate the peak from the sizes of the largest arrays, and of their copies."""
+    n, k, links = target.n_nodes, settings.n_components, target.links.nnz
+    borrowed = sum(layer.nnz for layer in lenders.layers.values())
+    if settings.model == "adaptive":
+        needed = 40 * n * k + links * (12 * k + 1000) + 600 * borrowed
+    else:
+        needed = 40 * n * k + (links + borrowed) * (8 * k + 100)
+    require_memory(needed, "This fit", "lower n_components, or name fewer layers with similar")
+    if settings.inference != "map":
+        needed += 20 * settings.chains * settings.draws * n * (k + 1)
+        require_memory(needed, "Keeping the draws", "lower draws or chains, and raise thin instead")
+
+
+def _check_finite(values: Params) -> None:
+    if not all(np.isfinite(value).all() for value in values.values()):
+        raise InputError("The fit overflowed; rescale the weights to be nearer 1, or drop counts.")
+
+
+def _mean_elbo(elbo: np.ndarray) -> np.ndarray:
+    """Average over chains. A step that overflowed was skipped, and has no value."""
+    return np.ma.masked_invalid(elbo.astype(float)).mean(axis=0).compressed()

@@ -1,0 +1,26 @@
+"""What is known about the nodes beside their links, as arrays in the order of the nodes."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, NamedTuple
+
+from bayeslayer.support.arrays import Ints, Matrix, PerNode
+
+
+class Categories(NamedTuple):
+    """One of a few named values for each node."""
+
+    codes: Annotated[Ints, "nodes"]  # a position in ``values``, or −1 for a gap
+    values: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class NodeData:
+    """The attributes and similarities that a fit may use."""
+
+    categories: dict[str, Categories] = field(default_factory=dict)
+    numbers: dict[str, PerNode] = field(default_factory=dict)  # NaN for a gap
+    # Row i holds how like i each other node is, in (0, 1]. It may be asymmetric.
+    similarities: dict[str, Matrix] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.categories or self.numbers or self.similarities)

@@ -1,0 +1,68 @@
+"""What a network is made of. The rest of the package works with this, not with ``Multiplex``."""
+
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+
+from scipy import sparse
+
+from bayeslayer.network.node_data import Categories, NodeData
+from bayeslayer.support.arrays import Matrix, PerNode
+from bayeslayer.support.labels import NodeIndex, plain, unknown_label
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Positive weights without loops. An undirected link is stored both ways."""
+
+    weights: Matrix
+    directed: bool
+    number: int | None = None  # the layer's own number, where a file gives one
+    derived: dict[str, PerNode] = field(default_factory=dict, init=False)  # kept for later fits
+
+    def links(self) -> sparse.coo_array:
+        """Return each link once."""
+        return self.weights.tocoo() if self.directed else sparse.triu(self.weights, format="coo")
+
+
+@dataclass(frozen=True)
+class Parts:
+    index: NodeIndex
+    layers: dict[Hashable, Layer]
+    notes: tuple[str, ...] = ()
+    kinds: Categories | None = None  # without gaps
+    node_data: NodeData = field(default_factory=NodeData)
+
+    def linked_layers(self) -> list[Hashable]:
+        return [name for name, layer in self.layers.items() if layer.weights.nnz]
+
+    def numbers(self) -> list[int | None]:
+        given = [layer.number for layer in self.layers.values()]
+        if None not in given:
+            return given
+        # Counting positions among layers labelled 0, 1, 2 would make "3" mean layer 2.
+        digits = [re.fullmatch(r"\d{1,18}", str(name)) for name in self.layers]
+        if any(digits):
+            return [int(match[0]) if match else None for match in digits]
+        return list(range(1, len(given) + 1))
+
+    def find(self, layer: object) -> Hashable | None:
+        """Find a layer by its label, or else by its number."""
+        if isinstance(layer, Hashable) and layer in self.layers:
+            return plain(layer)
+        for keys in (self.layers, self.numbers()):
+            for key, name in zip(keys, self.layers, strict=True):
+                if key is not None and str(key) == str(layer):
+                    return name
+        return None
+
+    def resolve(self, layer: object) -> Hashable:
+        name = self.find(layer)
+        if name is None:
+            raise unknown_label("layer", layer, self.layers)
+        return name
+
+    def with_weights(self, name: Hashable, weights: Matrix) -> "Parts":
+        """Return the network with other links in one layer."""
+        layers = self.layers | {name: replace(self.layers[name], weights=weights)}
+        return replace(self, layers=layers)

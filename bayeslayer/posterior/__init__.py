@@ -1,0 +1,1 @@
+"""The rates that the Poisson–Gamma stage leaves, in NumPy, and the search for the highest."""

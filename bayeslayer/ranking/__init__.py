@@ -1,0 +1,1 @@
+"""What a finished fit answers: the best pairs, their probabilities and their reasons."""

@@ -1,0 +1,93 @@
+"""Why a pair has its score, and how much of a layer each other layer accounts for."""
+
+import numpy as np
+import pandas as pd
+
+from bayeslayer.evidence.channel import OTHER_LAYERS
+from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.support.arrays import values_at
+from bayeslayer.support.errors import counted
+
+# A second reason is named if it is at least this share of the score.
+_WORTH_NAMING = 0.2
+
+
+def group_names(count: int) -> list[str]:
+    return [f"group {k + 1}" for k in range(count)]
+
+
+def terms(fitted: Fitted, i: np.ndarray, j: np.ndarray) -> pd.DataFrame:
+    """Return a row for each pair and a column for each term. A row adds up to the score."""
+    rates = fitted.rates
+    groups = rates.group_terms(i, j)
+    names = ["shared groups"] if fitted.sampled else group_names(groups.shape[1])
+    names += [channel.name for channel in rates.channels]
+    return pd.DataFrame(np.hstack([groups, rates.channel_terms(i, j)]), columns=names)
+
+
+def evidence(fitted: Fitted, i: np.ndarray, j: np.ndarray) -> list[str]:
+    """Name each pair's main reasons in a few words."""
+    table, channels = terms(fitted, i, j), fitted.rates.channels
+    reasons = [*table.columns[: table.shape[1] - len(channels)], *(c.reason for c in channels)]
+    codes, names = pd.factorize(pd.Index(reasons))
+    parts = table.to_numpy() @ (codes[:, None] == np.arange(len(names)))
+    texts = []
+    for row, holders in zip(parts, _name_holders(fitted, i, j), strict=True):
+        first, *others = np.argsort(-row, kind="stable")[:2]
+        main = [names[first], *(names[k] for k in others if row[k] >= _WORTH_NAMING * row.sum())]
+        if holders and not channels:  # the paper's model borrows through its prior, not a term
+            main = [OTHER_LAYERS, main[0]]
+        texts.append("; ".join(holders if reason == OTHER_LAYERS else reason for reason in main))
+    return texts
+
+
+def layer_table(fitted: Fitted) -> pd.DataFrame:
+    """Return each other layer's similarity and, if weights were learned, its weight and share."""
+    rates, names = fitted.rates, list(fitted.lenders.layers)
+    index = pd.Index(names, name="layer", tupleize_cols=False)
+    table = pd.DataFrame(
+        {"similarity": list(fitted.lenders.similarity.values())}, index, dtype=float
+    )
+    if not rates.channels:
+        return table
+    i, j = fitted.target.links.nonzero()
+    parts = terms(fitted, i, j).to_numpy()
+    shares = (parts / parts.sum(axis=1, keepdims=True) / len(i))[:, -len(rates.channels) :]
+    own, pooled = np.zeros(len(names)), np.zeros(len(i))
+    for channel, share in zip(rates.channels, shares.T, strict=True):
+        if channel.layer is not None:
+            own[channel.layer] = share.sum()
+        elif channel.reason == OTHER_LAYERS:
+            pooled += share
+    held = _held(fitted, i, j)
+    pooled /= np.maximum(held.sum(axis=0), 1)  # split evenly among the layers that hold the link
+    table["weight"] = _mean_weights(fitted)
+    table["share"] = own + [pooled[row].sum() for row in held]
+    return table.sort_values("share", ascending=False, kind="stable")
+
+
+def _name_holders(fitted: Fitted, i: np.ndarray, j: np.ndarray) -> list[str]:
+    """Name the layer of most weight, or else the most similar, among those that hold each pair."""
+    names, held = list(fitted.lenders.layers), _held(fitted, i, j)
+    if not names:
+        return [""] * len(i)
+    order = np.argsort(-_mean_weights(fitted), kind="stable")
+    return [
+        f"also in layer {names[best]}" + f" and {counted(count - 1, 'other')}" * (count > 1)
+        if count
+        else ""
+        for best, count in zip(
+            order[held[order].argmax(axis=0)], held.sum(axis=0).tolist(), strict=True
+        )
+    ]
+
+
+def _mean_weights(fitted: Fitted) -> np.ndarray:
+    weights = fitted.layer_weights()
+    return np.array([np.mean(weights.get(name, 0)) for name in fitted.lenders.layers], float)
+
+
+def _held(fitted: Fitted, i: np.ndarray, j: np.ndarray) -> np.ndarray:
+    """Say, with a row for each layer, which pairs it holds."""
+    rows = [values_at(layer, i, j) > 0 for layer in fitted.lenders.layers.values()]
+    return np.array(rows, bool).reshape(len(rows), len(i))

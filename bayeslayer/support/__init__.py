@@ -1,0 +1,1 @@
+"""What every stage uses and what knows no network: errors, labels, array types, settings, files."""

@@ -1,0 +1,132 @@
+"""The options of a fit, checked once."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from bayeslayer.support.errors import InputError, check_between, check_choice, check_whole
+
+FORMATS = ("long", "wide", "edges", "extended", "muxviz", "mpx", "biogrid", "matrix", "graphml")
+METRICS = ("hamming", "pearson")
+RANKINGS = ("mean", "lower", "upper")
+RULE = "votes_x_degrees"
+GAPS = ("links", "nodes")
+SCORINGS = ("held_out", "whole_layer")
+
+MODELS: dict[str, dict[str, Any]] = {
+    "adaptive": {"n_components": 10, "n_similar": 20},
+    "paper": {"n_components": 50, "n_similar": 5},
+    "mle": {"n_components": 50},
+}
+# Of the adaptive model's Gamma priors.
+PRIOR_SHAPES = {"s": 1.0, "t": 1.0, "lam": 0.3, "u": 8.0, "v": 8.0, "w": 0.3}
+ENGINES: dict[str, dict[str, Any]] = {
+    "map": {},
+    "gibbs": {"chains": 4, "warmup": 200, "draws": 250, "thin": 2},
+    "nuts": {"chains": 4, "warmup": 400, "draws": 400, "thin": 1, "target_accept": 0.9},
+    "svi": {"chains": 4, "warmup": 3000, "draws": 250},
+}
+_SAMPLING_OPTIONS = ("chains", "warmup", "draws", "thin", "target_accept")
+
+# Beyond this even float64 cannot hold a weight of 1 beside the rate of an empty pair.
+_MAX_EMPTY_RATE = 1e12
+
+
+@dataclass(frozen=True)
+class Settings:
+    """See :func:`bayeslayer.fit`. None stands for the model's or the engine's own default."""
+
+    model: str = "adaptive"
+    inference: str = "map"
+    n_components: Any = None
+    n_similar: Any = None
+    counts: bool = False
+    bits: int = 512
+    metric: str = "hamming"
+    empty_rate: float = 100
+    max_iter: int = 2000
+    tol: float = 1e-5
+    restarts: int = 1
+    seed: int = 0
+    chains: Any = None
+    warmup: Any = None
+    draws: Any = None
+    thin: Any = None
+    target_accept: Any = None
+    progress: bool = True
+
+    def __post_init__(self) -> None:
+        check_choice("model", self.model, MODELS)
+        check_choice("inference", self.inference, ENGINES)
+        check_choice("metric", self.metric, METRICS)
+        check_between("empty_rate", self.empty_rate, 0, _MAX_EMPTY_RATE * 1.001)
+        check_between("tol", self.tol, 0, closed=True)
+        check_whole("seed", self.seed, least=0)
+        for name in ("bits", "max_iter", "restarts"):
+            check_whole(name, getattr(self, name))
+        least = {"n_components": 1, "n_similar": 1, "chains": 1, "warmup": 1, "draws": 4, "thin": 1}
+        for name, value in least.items():
+            if getattr(self, name) is not None:
+                check_whole(name, getattr(self, name), value)
+        if self.target_accept is not None:
+            check_between("target_accept", self.target_accept, 0, 1)
+        if self.counts not in (True, False):
+            raise InputError(f"counts is {self.counts!r}; use True or False.")
+        for name in _SAMPLING_OPTIONS:
+            if getattr(self, name) is not None and name not in ENGINES[self.inference]:
+                users = " or ".join(engine for engine in ENGINES if name in ENGINES[engine])
+                raise InputError(
+                    f"{name} does nothing under inference={self.inference!r}; leave it out, or "
+                    f"set inference to {users}."
+                )
+        if self.inference == "gibbs" and self.model != "adaptive":
+            raise InputError(
+                f"Gibbs sampling is for the model adaptive; for {self.model}, set inference to "
+                "nuts or svi."
+            )
+
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> "Settings":
+        """Build from keywords that a caller passes on to many fits."""
+        names = [field.name for field in fields(cls)]
+        for stray in options.keys() - set(names):
+            raise InputError(f"{stray} is no option here; use any of: {', '.join(names)}.")
+        return cls(**options)
+
+    def require_draws(self, purpose: str) -> None:
+        if self.inference == "map":
+            raise InputError(
+                f"{purpose} needs posterior draws, and a MAP fit has none; set inference to gibbs, "
+                "nuts or svi."
+            )
+
+    def completed(self) -> "Settings":
+        """Fill in the model's and the engine's defaults."""
+        defaults = MODELS[self.model] | ENGINES[self.inference]
+        return replace(self, **{k: v for k, v in defaults.items() if getattr(self, k) is None})
+
+
+@dataclass(frozen=True)
+class RankOptions:
+    """See :meth:`bayeslayer.Result.rank`."""
+
+    top: int = 20
+    by: str = "mean"
+    missing: float | None = None
+    interval: float = 0.9
+
+    def __post_init__(self) -> None:
+        check_whole("top", self.top)
+        check_choice("by", self.by, RANKINGS)
+        check_between("interval", self.interval, 0, 1)
+        if self.missing is not None:
+            check_between("missing", self.missing, 0, 1)
+
+    def check_against(self, settings: Settings) -> None:
+        """Refuse a ranking that a fit with these settings cannot give."""
+        if self.by != "mean":
+            settings.require_draws(f"Ranking by {self.by}")
+        if self.missing is not None and settings.model != "adaptive":
+            raise InputError(
+                f"The scores of the model {settings.model} are no probabilities; drop missing, or "
+                "use the model adaptive on a layer that has links."
+            )

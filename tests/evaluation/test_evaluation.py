@@ -1,0 +1,114 @@
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from networks import gaps, known_pairs, network, tidy
+from sklearn import metrics
+
+import bayeslayer as bl
+from bayeslayer.evaluation.grading import grade
+from bayeslayer.evaluation.holdout import hold_out
+from bayeslayer.network.target import describe_target
+
+
+@given(st.integers(0, 999), st.booleans(), st.booleans(), st.booleans())
+def test_a_split_hides_what_it_scores(seed, directed, by_node, whole):
+    net, unmeasured = gaps(network(12, directed, seed=seed))
+    target, rng = describe_target(net, "a", **unmeasured), np.random.default_rng(seed)
+    split = hold_out(net, target, 0.3, rng, by_node, whole, 10**6)
+    full, kept = net.matrix("a").toarray(), split.net.matrix("a").toarray()
+    assert (kept == tidy(kept, directed)).all()
+    assert (full - kept).min() == 0 < (full - kept).max()
+    touching = split.nodes[:, None] | split.nodes
+    if by_node:
+        assert (kept == full * ~touching).all()
+    else:
+        assert (full - kept).sum() == round(0.3 * target.n_links) * (1 if directed else 2)
+
+    expected = known_pairs(12, directed, **unmeasured)
+    if not whole:
+        expected *= (kept == 0) & (touching | (not by_node))
+    scored = np.zeros((12, 12))
+    np.add.at(scored, (split.i, split.j), 1)
+    assert ((scored if directed else scored + scored.T) == expected).all()
+    assert (split.is_link == full[split.i, split.j]).all()
+
+
+def test_grades_equal_scikit_learn_and_a_count():
+    rng = np.random.default_rng(0)
+    is_link = rng.random(500) < 0.2
+    scores = rng.normal(is_link)
+    found = grade(is_link, scores, np.ones(500), 30, curves=True)
+    assert found["auc"] == pytest.approx(metrics.roc_auc_score(is_link, scores))
+    assert found["precision_at_k"] == pytest.approx(is_link[np.argsort(-scores)[:30]].mean())
+    assert np.trapezoid(found["tpr"], found["fpr"]) == pytest.approx(found["auc"], abs=0.005)
+    tied = grade(is_link, np.zeros(500), np.ones(500), 30, curves=False)
+    assert (tied["auc"], tied["precision_at_k"]) == pytest.approx((0.5, is_link.mean()))
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("hide", ["links", "nodes"])
+def test_nothing_leaks_on_pure_noise(directed, hide):
+    rng = np.random.default_rng(0)
+    noise = {name: tidy(rng.random((80, 80)) < 0.1, directed) for name in "abcd"}
+    table = bl.evaluate(bl.Multiplex.from_matrices(noise), hidden=0.3, repeats=1, hide=hide)
+    auc = table.groupby("model")["auc"].mean()
+    assert len(auc) == 4
+    assert (auc - 0.5).abs().max() < 0.04
+
+
+def test_scoring_the_whole_layer_rewards_memory():
+    noise = tidy(np.random.default_rng(0).random((40, 40)) < 0.1, True)
+    table = bl.evaluate(
+        bl.Multiplex.from_matrices({"a": noise}), "a", 0.2, 2, scoring="whole_layer"
+    )
+    assert table["model"].tolist() == ["adaptive", "mle", "votes_x_degrees"]
+    assert table["auc"][1] > 0.85
+
+
+def test_hiding_everything_uses_the_named_layers():
+    with pytest.raises(bl.InputError, match="similar"):
+        bl.evaluate(network(40), "a", hidden=1)
+    auc = bl.evaluate(network(40), "a", 1, 1, similar=["b", "c"]).set_index("model")["auc"]
+    assert auc["mle"] == 0.5
+    assert auc["adaptive"] == auc["paper"] > 0.75
+
+
+def test_sampled_non_links_stand_for_all():
+    net, options = network(200, density=0.05), {"models": "votes_x_degrees", "repeats": 3}
+    whole, sample = (bl.evaluate(net, "a", 0.5, non_links=n, **options) for n in (10**6, 10_000))
+    for metric in ("auc", "average_precision", "precision_at_k"):
+        assert sample[metric][0] == pytest.approx(whole[metric][0], abs=0.03)
+        assert sample[metric][0] != whole[metric][0]
+
+
+def test_the_summary_is_the_mean_and_spread_of_the_repeats():
+    summary, repeats = (bl.evaluate(network(), "a", 0.3, 3, "mle", per_repeat=x) for x in (0, 1))
+    assert summary["auc"][0] == pytest.approx(repeats["auc"].mean())
+    assert summary["auc_sd"][0] == pytest.approx(repeats["auc"].std())
+    assert summary["auc_sd"][0] > 0
+
+
+def sweeps(**options):
+    net = network(20)
+    return bl.rank_layers(net, top=5, **options), bl.evaluate(net, "a", 0.3, 2, **options)
+
+
+def test_threads_give_the_serial_results():
+    for parallel, serial in zip(sweeps(n_jobs=2), sweeps(), strict=True):
+        pd.testing.assert_frame_equal(parallel, serial, check_exact=True)
+
+
+@pytest.mark.slow
+def test_a_dask_cluster_gives_the_serial_results():
+    from distributed import Client, LocalCluster, get_task_stream
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **options) as cluster, Client(cluster):
+        with joblib.parallel_config(backend="dask"), get_task_stream() as stream:
+            found = sweeps()
+        assert stream.data
+    for parallel, serial in zip(found, sweeps(), strict=True):
+        pd.testing.assert_frame_equal(parallel, serial)

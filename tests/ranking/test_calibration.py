@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from networks import gaps, network, related_layers, tidy
+
+import bayeslayer as bl
+from bayeslayer.ranking import calibration
+from bayeslayer.ranking.leave_one_out import link_rates
+
+
+def with_hidden_links(share, directed, seed=0):
+    layers = related_layers(120, directed, seed, layers=4, density=0.08)
+    hidden = layers["a"] * tidy(
+        np.random.default_rng([1, seed]).random((120, 120)) < share, directed
+    )
+    layers["a"] -= hidden
+    return bl.fit(bl.Multiplex.from_matrices(layers, directed), "a"), hidden
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("share", [0.2, 0.8])
+def test_stated_probabilities_come_true(share, directed):
+    errors = []
+    for seed in range(4):  # in one split, the share that is really hidden varies
+        result, hidden = with_hidden_links(share, directed, seed)
+        table = result.rank(400, missing=share)
+        errors.append(np.mean(table["probability"] - hidden[table["source"], table["target"]]))
+    assert abs(np.mean(errors)) < 0.06
+    assert table["probability"].is_monotonic_decreasing
+    assert table["probability"].between(0, 1, inclusive="neither").all()
+    assert table.attrs["expected_links"] == pytest.approx(table["probability"].sum())
+
+
+def test_a_sample_of_pairs_gives_the_curve_of_all(monkeypatch):
+    result, _ = with_hidden_links(0.3, directed=False)
+    whole = result.rank(100, missing=0.3)["probability"]
+    monkeypatch.setattr(calibration, "_SAMPLE", 1500)
+    monkeypatch.setattr(calibration, "_LEADERS", 1000)
+    np.testing.assert_allclose(result.rank(100, missing=0.3)["probability"], whole, atol=0.03)
+
+
+def test_an_unmeasured_pair_is_likelier_than_one_that_was_not_seen():
+    net, unmeasured = gaps(network(30))
+    table = bl.fit(net, "a", **unmeasured).rank(10**4, missing=0.1)
+    never = (table["source"] == 29) | (table["target"] == 29)
+    seen = table[~never][::-1]
+    alike = np.interp(table["score"][never], seen["score"], seen["probability"])
+    assert np.median(table["probability"][never] / alike) > 5
+
+
+@pytest.mark.parametrize("links", [np.eye(2, k=1), np.eye(5, k=1), np.triu(np.ones((4, 4)), 1)])
+@pytest.mark.parametrize("share", [1e-9, 0.5, 1 - 1e-9])
+def test_tiny_networks_and_extreme_shares(links, share):
+    table = bl.fit(bl.Multiplex.from_matrices({"a": links}), "a").rank(missing=share)
+    assert len(table)
+    assert table["probability"].between(0, 1).all()
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_a_links_rate_without_itself_is_near_that_of_a_refit(directed):
+    layers = related_layers(40, directed, density=0.15)
+    result = bl.fit(bl.Multiplex.from_matrices(layers, directed), "a")
+    i, j = np.nonzero(layers["a"] if directed else np.triu(layers["a"]))
+    refitted = []
+    for pair in zip(i[::8], j[::8], strict=True):
+        rest = layers["a"].copy()
+        rest[pair] = 0
+        net = bl.Multiplex.from_matrices(layers | {"a": tidy(rest, directed)}, directed)
+        refitted.append(bl.fit(net, "a").score(*pair)[0])
+    corrected, plain = link_rates(result._fitted)[::8], result.score(i, j)[::8]
+    errors = [np.median(np.abs(np.log(rates / refitted))) for rates in (corrected, plain)]
+    assert errors[0] < errors[1] / 3

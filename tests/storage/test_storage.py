@@ -1,0 +1,125 @@
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from networks import non_links, related_layers
+
+import bayeslayer as bl
+from bayeslayer.storage import archive as storage
+
+SAVED = Path(__file__).with_name("saved")
+LABELS = st.text(max_size=4) | st.integers() | st.tuples(st.integers(0, 3), st.text(max_size=1))
+
+
+def assert_same_fit(first, second):
+    ranking = {"top": 50, "missing": 0.2 if first.settings["model"] == "adaptive" else None}
+    views = [
+        lambda fit: fit.rank(**ranking),
+        lambda fit: fit.explain(*fit.nodes[:2]).to_frame(),
+        lambda fit: fit.explain_layers(),
+        lambda fit: fit.node_vectors()[1],
+    ]
+    for view in views:
+        pd.testing.assert_frame_equal(view(first), view(second), check_exact=True)
+    for name in ("layer", "nodes", "directed", "settings", "notes", "warnings"):
+        assert getattr(first, name) == getattr(second, name)
+    assert first.history.tolist() == second.history.tolist()
+
+
+@given(
+    nodes=st.lists(LABELS, min_size=8, max_size=8, unique_by=str),
+    model=st.sampled_from(["adaptive", "paper", "mle"]),
+    directed=st.booleans(),
+    seed=st.integers(0, 3),
+)
+def test_any_fit_survives_a_file(tmp_path_factory, nodes, model, directed, seed):
+    nodes = [label if str(label).strip() else f"blank {label!r}" for label in nodes]
+    layers = related_layers(8, directed, seed, counts=True)
+    net = bl.Multiplex.from_matrices(layers, directed, nodes)
+    first, second = [[(nodes[i], nodes[j])] for i, j in np.transpose(non_links(net))[:2]]
+    result = bl.fit(net, "a", model, counts=True, unknown=first, absent=second, max_iter=3, tol=0)
+    path = tmp_path_factory.mktemp("fit") / "a.fit"
+    result.save(path)
+    assert_same_fit(result, bl.load(path))
+
+
+def test_a_large_fit_survives_a_file(net, as_if_large, tmp_path):
+    result = bl.fit(net, "a")
+    result.save(tmp_path / "a.fit")
+    assert_same_fit(result, bl.load(tmp_path / "a.fit"))
+
+
+def test_a_sampled_fit_survives_a_file(sampled, tmp_path):
+    sampled.save(tmp_path / "a.fit")
+    loaded = bl.load(tmp_path / "a.fit")
+    assert_same_fit(sampled, loaded)
+    assert (loaded.draws(0, 2) == sampled.draws(0, 2)).all()
+    assert loaded.diagnostics().equals(sampled.diagnostics())
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*.fit")), ids=lambda path: path.stem)
+def test_files_of_every_format_still_open(path):
+    """Never write these files anew: they stand for the files that users hold."""
+    result, expected = bl.load(path), pd.read_csv(path.with_suffix(".csv"))
+    table = result.rank(len(expected))
+    pd.testing.assert_frame_equal(table[expected.columns], expected, check_dtype=False, rtol=1e-5)
+
+
+def test_the_current_format_has_a_file_to_keep():
+    assert list(SAVED.glob(f"format{storage.VERSION}_*.fit"))
+
+
+def rewritten(source, path, change):
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(path, "w") as new:
+        document = json.loads(old.read("fit.json"))
+        new.writestr("fit.json", json.dumps(change(document, new) or document))
+        for name in old.namelist()[1:]:
+            new.writestr(name, old.read(name))
+    return path
+
+
+def pickled(document, archive):
+    with archive.open("object.npy", "w") as member:
+        np.save(member, np.array([{}]), allow_pickle=True)
+    document["history"] = {"array": "object.npy"}
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda document, _: document | {"version": storage.VERSION + 1}, "upgrade bayeslayer"),
+        (lambda document, _: document | {"format": "other"}, "no saved fit"),
+        (lambda document, _: document | {"nodes": {"tuple": ["x"]}}, "do not match"),
+        (pickled, "damaged"),
+    ],
+)
+def test_a_wrong_file_is_refused(change, message, tmp_path):
+    with pytest.raises(bl.InputError, match=message):
+        bl.load(rewritten(SAVED / "format1_map.fit", tmp_path / "a.fit", change))
+
+
+@given(place=st.floats(0, 0.999), cut=st.booleans())
+def test_damage_is_refused_or_harmless(tmp_path_factory, place, cut):
+    original, path = SAVED / "format1_map.fit", tmp_path_factory.mktemp("fit") / "a.fit"
+    content = bytearray(original.read_bytes())
+    place = int(place * len(content))
+    content[place] ^= 0x55
+    path.write_bytes(content[:place] if cut else content)
+    try:
+        loaded = bl.load(path)
+    except bl.InputError:
+        return
+    assert not cut
+    assert loaded.rank().equals(bl.load(original).rank())  # such as a member's time stamp
+
+
+def test_a_label_that_cannot_be_saved_leaves_no_file(tmp_path):
+    net = bl.Multiplex.from_matrices(related_layers(8), nodes=[frozenset([k]) for k in range(8)])
+    with pytest.raises(bl.InputError, match="frozenset"):
+        bl.fit(net, "a", "mle").save(tmp_path / "a.fit")
+    assert not list(tmp_path.iterdir())
