@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from bayeslayer import datasets
+from bayeslayer.cli import reading_flags
 from bayeslayer.cli.interrupt import cleaning_up
 from bayeslayer.cli.options import given, refuse
 from bayeslayer.io import read, read_labels, read_pairs
@@ -17,7 +18,6 @@ from bayeslayer.support.errors import InputError
 from bayeslayer.support.labels import unknown_label
 
 _DATASET = "dataset:"
-_READING = ("format", "columns", "header", "delimiter", "decimal", "encoding", "sheet")
 
 
 def network(args: Namespace) -> Multiplex:
@@ -30,10 +30,10 @@ def network(args: Namespace) -> Multiplex:
         if path.startswith(_DATASET) and not os.path.exists(path):
             if len(args.files) > 1:
                 raise InputError(f"{path} is a whole network; give it without other files.")
-            refuse(args, _READING, f"does nothing for {path}; leave it out")
+            refuse(args, reading_flags.OPTIONS, f"does nothing for {path}; leave it out")
             with cleaning_up():  # of a download
                 return datasets.load(path.removeprefix(_DATASET), directed)
-    options = given(args, _READING)
+    options = given(args, reading_flags.OPTIONS)
     if args.columns:
         options["columns"] = _columns(args.columns)
     return read(args.files, directed, **options)

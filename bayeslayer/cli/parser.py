@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from typing import Any, NoReturn
 
 from bayeslayer import __version__
+from bayeslayer.cli import reading_flags
 from bayeslayer.support import settings
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.settings import RankOptions, Settings
@@ -152,21 +153,7 @@ def _output(command: Any) -> None:
 
 
 def _reading(command: Any) -> None:
-    add = _group(command, "reading (worked out from the file unless given)")
-    add("--directed", None, "links run from source to target")
-    add("--undirected", None, "links have no direction")
-    add("--format", settings.FORMATS, ", ".join(settings.FORMATS), metavar="NAME")
-    add("--columns", "ROLE=COLUMN", "such as layer=kind source=2 target=3 weight=n", nargs="+")
-    add(
-        "--header",
-        None,
-        "whether the first row names columns",
-        action=argparse.BooleanOptionalAction,
-    )
-    add("--delimiter", "CHAR", "one character, 'tab' or 'space'")
-    add("--decimal", "CHAR", "the decimal mark of the weights, '.' or ','")
-    add("--encoding", "NAME", "the text's encoding, such as cp1251")
-    add("--sheet", "NAME", "a workbook's sheet, by name or position")
+    reading_flags.add_flags(_group(command, reading_flags.TITLE))
 
 
 def _target(command: Any) -> None:

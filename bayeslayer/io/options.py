@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bayeslayer.support.errors import InputError, check_choice, check_whole
-from bayeslayer.support.settings import FORMATS
+from bayeslayer.support.formats import FORMATS
 
 ROLES = ("layer", "source", "target", "weight")
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}

@@ -5,7 +5,6 @@ from typing import Any
 
 from bayeslayer.support.errors import InputError, check_between, check_choice, check_whole
 
-FORMATS = ("long", "wide", "edges", "extended", "muxviz", "mpx", "biogrid", "matrix", "graphml")
 METRICS = ("hamming", "pearson")
 RANKINGS = ("mean", "lower", "upper")
 RULE = "votes_x_degrees"

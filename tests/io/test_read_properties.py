@@ -14,7 +14,7 @@ from reading import CSV, HEADER, ROWS, as_text, read, write
 import bayeslayer as bl
 from bayeslayer.io import read_labels, read_pairs
 from bayeslayer.io.table import tidy
-from bayeslayer.support.settings import FORMATS
+from bayeslayer.support.formats import FORMATS
 
 AWKWARD = ["NA", "nan", "007", "7", "a b", "a,b", "a;b", 'a"b', "#a", "=1+1", "source", "layer"]
 LABELS = st.sampled_from(AWKWARD) | st.text(
