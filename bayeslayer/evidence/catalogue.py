@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from bayeslayer.evidence import degrees, dense
-from bayeslayer.evidence.channel import OTHER_LAYERS, Channel
-from bayeslayer.evidence.dense import NEIGHBOURS, PATHS
+from bayeslayer.evidence.channel import Channel
+from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.network.target import Lenders, Target
 from bayeslayer.support.arrays import Matrix, symmetrised, values_at
 from bayeslayer.support.memory import blocks
@@ -28,12 +28,14 @@ def build_channels(target: Target, lenders: Lenders) -> list[Channel]:
     """Return all channels, empty ones too."""
     links = target.links.sign()
     graph = symmetrised(links)
-    shared = Channel(NEIGHBOURS, NEIGHBOURS, _nothing(graph), chain=_via_neighbours(graph))
+    shared = Channel(Key(Reason.NEIGHBOURS), _nothing(graph), chain=_via_neighbours(graph))
     busy, quiet, *by_degree = degrees.build_channels(target)
-    channels = [busy, quiet, *by_degree, shared, _paths_of_three(PATHS, graph)]
+    channels = [busy, quiet, *by_degree, shared, _paths_of_three(Key(Reason.PATHS), graph)]
     if target.directed:
-        channels.append(_paths_of_three("sources with the same targets have it", links))
-        channels.append(Channel("the reverse link", "the reverse link", links.T.tocsr()))
+        channels.append(
+            _paths_of_three(Key(Reason.PATHS, "sources with the same targets have it"), links)
+        )
+        channels.append(Channel(Key(Reason.REVERSE), links.T.tocsr()))
     if lenders.layers:
         channels += _from_other_layers(target, lenders, graph, [shared, busy, quiet])
     if target.n_nodes <= DENSE_NODES:
@@ -46,7 +48,7 @@ def _from_other_layers(
     target: Target, lenders: Lenders, graph: Matrix, boosters: list[Channel]
 ) -> Iterator[Channel]:
     for position, name in enumerate(lenders.chosen):
-        yield Channel(f"also in layer {name}", OTHER_LAYERS, lenders.layers[name], layer=position)
+        yield Channel(Key.of_layer(position, name), lenders.layers[name])
 
     i, j, holders = _held_pairs(list(lenders.layers.values()), target.n_nodes)
     linked = values_at(target.links, i, j) > 0
@@ -58,29 +60,36 @@ def _from_other_layers(
 
     count = holders.sum(axis=1)
     votes = on_pairs(count)
-    yield Channel("number of layers that hold it", OTHER_LAYERS, votes)
+    yield Channel(Key(Reason.OTHER_LAYERS, "number of layers that hold it"), votes)
     for booster in boosters:
-        name = f"{booster.name} × layers that hold it"
-        yield Channel(name, OTHER_LAYERS, on_pairs(count * booster.at(i, j)))
+        yield Channel(
+            booster.key.times_votes(Reason.OTHER_LAYERS), on_pairs(count * booster.at(i, j))
+        )
 
     once = target.directed | (i < j)
     predicted = on_pairs(once * _regressed(holders, linked, once & target.is_known(i, j)) ** 2)
     predicted = predicted if target.directed else symmetrised(predicted)
-    yield Channel("in layers that together predict this one", OTHER_LAYERS, predicted)
+    yield Channel(Key(Reason.OTHER_LAYERS, "in layers that together predict this one"), predicted)
 
     by_source, by_target = (_agreeing_share(end, holders, linked) for end in (i, j))
     name = "in layers that match this one at {}"
-    yield Channel(name.format("either node"), OTHER_LAYERS, on_pairs(by_source + by_target))
-    yield Channel(name.format("both nodes"), OTHER_LAYERS, on_pairs(by_source * by_target))
+    yield Channel(
+        Key(Reason.OTHER_LAYERS, name.format("either node")), on_pairs(by_source + by_target)
+    )
+    yield Channel(
+        Key(Reason.OTHER_LAYERS, name.format("both nodes")), on_pairs(by_source * by_target)
+    )
 
     if target.directed:
-        reason = "the reverse link in other layers"
-        yield Channel(reason, reason, votes.T.tocsr())
+        yield Channel(Key(Reason.REVERSE_ELSEWHERE), votes.T.tocsr())
         both = sparse.csr_array(votes.multiply(target.links.sign().T))
-        yield Channel("the reverse link × layers that hold it", "the reverse link", both)
+        yield Channel(Key(Reason.REVERSE).times_votes(), both)
 
-    reason = "shared neighbours in other layers"
-    yield Channel(reason, reason, _nothing(graph), chain=_via_neighbours(symmetrised(votes.sign())))
+    yield Channel(
+        Key(Reason.NEIGHBOURS_ELSEWHERE),
+        _nothing(graph),
+        chain=_via_neighbours(symmetrised(votes.sign())),
+    )
     typical = symmetrised(sum(lenders.layers[name].sign() for name in lenders.chosen))
     yield _across_layers(graph, typical / len(lenders.chosen))
 
@@ -129,13 +138,13 @@ def _via_neighbours(graph: Matrix) -> tuple[Matrix, Matrix]:
     return sparse.csr_array(graph @ _inverse(graph.sum(axis=1))), graph
 
 
-def _paths_of_three(name: str, links: Matrix) -> Channel:
+def _paths_of_three(key: Key, links: Matrix) -> Channel:
     """G·B·G, where B is Gᵀ over the roots of the degrees, less the walks through the own link."""
     outgoing, incoming = (_inverse(np.sqrt(links.sum(axis=axis))) for axis in (1, 0))
     middle = sparse.csr_array(incoming @ links.T @ outgoing)
     first, last = (sparse.diags_array(middle.sum(axis=axis)) for axis in (1, 0))
     correction = sparse.csr_array(middle.T - links @ first - last @ links).sorted_indices()
-    return Channel(name, PATHS, correction, chain=(links, middle, links))
+    return Channel(key, correction, chain=(links, middle, links))
 
 
 def _across_layers(graph: Matrix, typical: Matrix) -> Channel:
@@ -143,7 +152,7 @@ def _across_layers(graph: Matrix, typical: Matrix) -> Channel:
     scale = _inverse(graph.sum(axis=1) + typical.sum(axis=1))
     first = sparse.hstack([graph @ scale, typical @ scale], format="csr")
     chain = first, sparse.vstack([typical, graph], format="csr")
-    return Channel(dense.ACROSS, dense.ACROSS, _nothing(graph), chain=chain)
+    return Channel(Key(Reason.NEIGHBOURS_ACROSS), _nothing(graph), chain=chain)
 
 
 def _inverse(values: np.ndarray) -> sparse.dia_array:

@@ -9,11 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.support.arrays import values_at
 from bayeslayer.support.memory import BLOCK, blocks
-
-# The reason shared by all channels that say "another layer holds this pair".
-OTHER_LAYERS = "also in other layers"
 
 # What is left of a value after its correction, below this share, is rounding error.
 ROUNDING = 1e-9
@@ -30,12 +28,22 @@ class Channel:
     Beside a product, ``stored`` holds corrections, which may be negative.
     """
 
-    name: str
-    reason: str  # a few words for a ranking; related channels share them
+    key: Key
     stored: Any  # sparse, or dense for a small network
     outer: tuple[np.ndarray, ...] = ()  # two arrays of a column or two
     chain: tuple[sparse.csr_array, ...] = ()  # two or three factors
-    layer: int | None = None  # which chosen layer this is, if it is one
+
+    @property
+    def name(self) -> str:
+        return self.key.text
+
+    @property
+    def reason(self) -> Reason:
+        return self.key.reason
+
+    @property
+    def layer(self) -> int | None:
+        return self.key.layer
 
     def transposed(self) -> "Channel":
         stored = self.stored.T.tocsr() if sparse.issparse(self.stored) else self.stored.T

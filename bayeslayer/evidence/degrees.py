@@ -10,10 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from bayeslayer.evidence.channel import Channel
+from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.network.target import Target
-
-_BUSY = "both nodes have many links"
-_ONE_BUSY = "one node has many links"
 
 
 class _Trait(NamedTuple):
@@ -32,7 +30,7 @@ def build_channels(target: Target) -> list[Channel]:
     i, j = links.nonzero()
     source, end = (_traits(links, target.measured, *way) for way in ((i, j, 1), (j, i, 0)))
 
-    def channel(name: str, reason: str, *products: tuple[str, str]) -> Channel:
+    def channel(key: Key, *products: tuple[str, str]) -> Channel:
         pairs = [(source[first], end[second]) for first, second in products]
         outer = tuple(
             np.column_stack([t.of_node for t in side]) for side in zip(*pairs, strict=True)
@@ -40,23 +38,24 @@ def build_channels(target: Target) -> list[Channel]:
         change = sum(
             a.without_link * b.without_link - a.of_node[i] * b.of_node[j] for a, b in pairs
         )
-        return Channel(name, reason, sparse.csr_array((change, (i, j)), shape=links.shape), outer)
+        return Channel(key, sparse.csr_array((change, (i, j)), shape=links.shape), outer)
 
-    def either(name: str, reason: str, one: str, other: str) -> list[Channel]:
+    def either(name: str, one: str, other: str) -> list[Channel]:
         if not target.directed:
-            return [channel(name.format("one node"), reason, (one, other), (other, one))]
+            return [
+                channel(Key(Reason.ONE_BUSY, name.format("one node")), (one, other), (other, one))
+            ]
         return [
-            channel(name.format("the source"), reason, (one, other)),
-            channel(name.format("the target"), reason, (other, one)),
+            channel(Key(Reason.ONE_BUSY, name.format("the source")), (one, other)),
+            channel(Key(Reason.ONE_BUSY, name.format("the target")), (other, one)),
         ]
 
-    quiet = "both nodes have few known links"
     return [
-        channel(_BUSY, _BUSY, ("busy", "busy")),
-        channel(quiet, quiet, ("quiet", "quiet")),
-        channel("base rate", "base rate", ("any", "any")),
-        *either("{} has many links", _ONE_BUSY, "busy", "any"),
-        *either("{} often links to nodes with no other link", _ONE_BUSY, "pioneer", "new"),
+        channel(Key(Reason.BOTH_BUSY), ("busy", "busy")),
+        channel(Key(Reason.BOTH_QUIET), ("quiet", "quiet")),
+        channel(Key(Reason.BASE_RATE), ("any", "any")),
+        *either("{} has many links", "busy", "any"),
+        *either("{} often links to nodes with no other link", "pioneer", "new"),
     ]
 
 

@@ -9,25 +9,21 @@ import numpy as np
 from scipy import sparse
 
 from bayeslayer.evidence.channel import ROUNDING, Channel
+from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.network.target import Lenders, Target
-
-NEIGHBOURS = "shared neighbours"
-PATHS = "paths of three links"
-ACROSS = "shared neighbours across layers"
-_ALIKE = "similar nodes have the link"
 
 
 def build_channels(target: Target, lenders: Lenders, others: list[Channel]) -> list[Channel]:
     """Return the dense channels, some of which sharpen ``others``."""
     recipes = list(_from_target(target))
     recipes += [
-        (f"{channel.name}, squared", channel.reason, channel.stored**2)
+        (channel.key.squared(), channel.stored**2)
         for channel in others
-        if channel.name in (NEIGHBOURS, ACROSS)
+        if channel.key in (Key(Reason.NEIGHBOURS), Key(Reason.NEIGHBOURS_ACROSS))
     ]
     if lenders.chosen:
         recipes += _from_similar_layers(target, lenders)
-    return [Channel(name, why, _off_diagonal(x).astype(np.float32)) for name, why, x in recipes]
+    return [Channel(key, _off_diagonal(x).astype(np.float32)) for key, x in recipes]
 
 
 def without_noise(values: np.ndarray) -> np.ndarray:
@@ -35,26 +31,26 @@ def without_noise(values: np.ndarray) -> np.ndarray:
     return np.where(values > ROUNDING, values, 0)
 
 
-def _from_target(target: Target) -> Iterator[tuple[str, str, np.ndarray]]:
+def _from_target(target: Target) -> Iterator[tuple[Key, np.ndarray]]:
     links = target.links.sign().toarray()
     graph = np.maximum(links, links.T)
     common, degree = graph @ graph, graph.sum(axis=1, keepdims=True) - graph
     overlap = common / (degree + degree.T - common + 1)
-    yield "share of neighbours in common", NEIGHBOURS, overlap**2
-    yield "longer paths", "longer paths", _diffusion(graph)
+    yield Key(Reason.NEIGHBOURS, "share of neighbours in common"), overlap**2
+    yield Key(Reason.LONGER_PATHS), _diffusion(graph)
 
     def votes(power: int, doubt: float) -> tuple[np.ndarray, np.ndarray]:
         rows = _peer_votes(links, power, doubt)
         return rows, (_peer_votes(links.T, power, doubt) if target.directed else rows).T
 
     rows, columns = votes(2, 1e-2)
-    yield "peers of both nodes have it", _ALIKE, rows * columns
+    yield Key(Reason.ALIKE, "peers of both nodes have it"), rows * columns
     rows, columns = votes(8, 1e-4)
-    yield "closest peers of both nodes have it", _ALIKE, rows * columns
-    yield "closest peers of either node have it", _ALIKE, rows**4 + columns**4
+    yield Key(Reason.ALIKE, "closest peers of both nodes have it"), rows * columns
+    yield Key(Reason.ALIKE, "closest peers of either node have it"), rows**4 + columns**4
 
 
-def _from_similar_layers(target: Target, lenders: Lenders) -> Iterator[tuple[str, str, np.ndarray]]:
+def _from_similar_layers(target: Target, lenders: Lenders) -> Iterator[tuple[Key, np.ndarray]]:
     """Ask the look-alikes, nodes that behave alike in the chosen layers, if they have the link."""
     layers = [lenders.layers[name].sign() for name in lenders.chosen]
     links = target.links.sign().toarray()
@@ -64,10 +60,10 @@ def _from_similar_layers(target: Target, lenders: Lenders) -> Iterator[tuple[str
     rows = (rows @ links) / (rows @ known + ROUNDING)
     columns = (links @ columns) / (known @ columns + ROUNDING)
     name = "look-alikes of {} have it"
-    yield name.format("either node"), _ALIKE, rows + columns
-    yield name.format("both nodes"), _ALIKE, rows * columns
+    yield Key(Reason.ALIKE, name.format("either node")), rows + columns
+    yield Key(Reason.ALIKE, name.format("both nodes")), rows * columns
     held = sum(layers[1:], layers[0]).toarray()
-    yield name.format("either node") + " × layers that hold it", _ALIKE, (rows + columns) * held
+    yield Key(Reason.ALIKE, name.format("either node")).times_votes(), (rows + columns) * held
 
 
 def _likeness(profiles: sparse.csr_array) -> np.ndarray:

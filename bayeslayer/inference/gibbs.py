@@ -1,4 +1,4 @@
-"""Gibbs sampling: a model's sweep, with a key."""
+"""Gibbs sampling: a conjugate model's sweep of draws, again and again."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,11 +7,11 @@ from typing import Any
 import jax
 
 from bayeslayer.inference.chains import Samples, Step, iterate, run_chains
-from bayeslayer.models.base import Model, Params
+from bayeslayer.models.base import Conjugate, Params
 from bayeslayer.support.settings import Settings
 
 
-def sample(model: Model, mode: Params, settings: Settings) -> Samples:
+def sample(model: Conjugate, mode: Params, settings: Settings) -> Samples:
     def chain(start: Params, seed: int) -> Iterator[Step]:
         state = jax.device_put(start), jax.random.key(seed)
         return iterate(partial(_advance, model), state, settings)
@@ -20,7 +20,7 @@ def sample(model: Model, mode: Params, settings: Settings) -> Samples:
 
 
 @jax.jit
-def _advance(model: Model, state: tuple[Params, jax.Array]) -> Any:
+def _advance(model: Conjugate, state: tuple[Params, jax.Array]) -> Any:
     key, sweep_key = jax.random.split(state[1])
-    params, objective = model.sweep(state[0], sweep_key)
+    params, objective = model.gibbs_sweep(state[0], sweep_key)
     return (params, key), params, {"lp": objective}

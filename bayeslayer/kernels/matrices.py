@@ -135,11 +135,11 @@ class Block:
 class Exposure:
     """A weight for each pair of distinct nodes: a sum of outer products, plus exceptions."""
 
-    outer: tuple[Any, ...]  # each vector m adds m·mᵀ
+    outer: tuple[tuple[Any, Any], ...]  # each two vectors a and b add a·bᵀ
     exceptions: Sparse | Dense | None
 
     def times(self, right: Any) -> jax.Array:
-        regular = sum(m[:, None] * _sums_of_others(m[:, None] * right) for m in self.outer)
+        regular = sum(a[:, None] * _sums_of_others(b[:, None] * right) for a, b in self.outer)
         if self.exceptions is None:
             return jnp.asarray(regular)
         # Exceptions may be negative, and rounding must not take the sum below zero.
@@ -148,7 +148,8 @@ class Exposure:
 
 
 def fused_available() -> bool:
-    return os.environ.get("BAYESLAYER_FAST") != "0" and find_spec("numba") is not None
+    wanted = os.environ.get("BAYESLAYER_FAST") != "0" and jax.default_backend() == "cpu"
+    return wanted and find_spec("numba") is not None
 
 
 def column_sums(matrix: Any) -> jax.Array:

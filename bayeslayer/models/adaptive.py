@@ -7,7 +7,7 @@ Every parameter has a Gamma prior and, given the links' latent counts, a Gamma c
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -17,7 +17,8 @@ from jax.flatten_util import ravel_pytree
 from bayeslayer.evidence.catalogue import DENSE_NODES
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.kernels import variates
-from bayeslayer.kernels.matrices import TINY, Exposure, Sparse, column_sums, floats, static
+from bayeslayer.kernels.matrices import TINY, Exposure, column_sums, floats, static
+from bayeslayer.models import known
 from bayeslayer.models.allocation import Observed
 from bayeslayer.models.base import Params
 from bayeslayer.models.rebalancing import rebalanced
@@ -28,6 +29,38 @@ from bayeslayer.support.settings import PRIOR_SHAPES, Settings
 # A priori, the layers' own channels together weigh as much as this many other channels.
 _LAYERS_WEIGH = 4
 _LEAST_SIMILARITY = 0.01
+
+
+class _Sums(NamedTuple):
+    """Sums over the known pairs: for each source i, and then in all."""
+
+    partners: Annotated[jax.Array, "nodes k"]  # Σ_j t_jk
+    evidence: Annotated[jax.Array, "channels nodes"]  # Σ_j Xᶜ_ij·v_j
+    by_group: Annotated[jax.Array, "k"]  # Σ_ij s_ik·t_jk
+    by_channel: Annotated[jax.Array, "channels"]  # Σ_ij u_i·Xᶜ_ij·v_j
+
+
+class _Expected(NamedTuple):
+    """EM's step. A numerator is prior shape + expected count: the mode in log coordinates."""
+
+    numerators: Params
+
+    def used(self, exposure: jax.Array, name: str, params: Params) -> jax.Array:
+        return exposure
+
+
+class _Drawn(NamedTuple):
+    """Gibbs's step. A numerator is a Gamma variate whose shape is prior shape + drawn count."""
+
+    numerators: Params
+    observed: Observed
+    idle: Annotated[jax.Array, "entries"] | None  # see ``Observed.drawn_counts``
+
+    def used(self, exposure: jax.Array, name: str, params: Params) -> jax.Array:
+        """Leave out the exposure that follows each link's first event."""
+        if self.idle is None:
+            return exposure
+        return jnp.maximum(exposure - self.observed.exposure(params, name, self.idle), 0)
 
 
 @jax.tree_util.register_dataclass
@@ -48,35 +81,16 @@ class Adaptive:
         means |= {name: means[name] / 2 for name in ("lam", "w")}  # each term explains half
         return {name: floats(value) for name, value in means.items()}
 
-    def sweep(self, params: Params, key: jax.Array | None = None) -> tuple[Params, jax.Array]:
-        """Set each parameter to a numerator over (prior rate + exposure).
+    def sweep(self, params: Params) -> tuple[Params, jax.Array]:
+        sums, rates = self._exposures(params), self.observed.rates(params)
+        counts = self.observed.expected_counts(params, rates)
+        step = _Expected({name: self.priors[name][0] + counts[name] for name in params})
+        return self._updated(params, sums, step), self._objective(params, rates, sums)
 
-        The numerator is prior shape + counts for EM, which gives the mode in log coordinates, and
-        a Gamma variate of that shape for Gibbs sampling. Gibbs also leaves out the exposure that
-        follows each link's first event: see ``Observed.drawn_counts``.
-        """
-        partners, evidence, by_group, by_channel = self._exposures(params)
-        rates = self.observed.rates(params)
-        objective = self._log_likelihood(params, rates, by_group, by_channel)
-        if key is None:
-            counts, idle = self.observed.expected_counts(params, rates), None
-            numerators = {name: self.priors[name][0] + counts[name] for name in params}
-        else:
-            numerators, idle = self._drawn(params, {"lam": by_group, "w": by_channel}, key)
-        swept = dict(params)
-
-        def update(name: str, exposure: jax.Array) -> None:
-            if idle is not None:
-                exposure = jnp.maximum(exposure - self.observed.exposure(swept, name, idle), 0)
-            swept[name] = numerators[name] / (self.priors[name][1] + exposure)
-
-        update("lam", by_group)
-        update("w", by_channel)
-        update("s", swept["lam"] * partners)
-        update("u", swept["w"] @ evidence)
-        update("t", swept["lam"] * self.known[1].times(swept["s"]))
-        update("v", self.stack.column_sums(jnp.outer(swept["w"], swept["u"])))
-        return swept, objective + self._log_prior(params)
+    def gibbs_sweep(self, params: Params, key: jax.Array) -> tuple[Params, jax.Array]:
+        sums, rates = self._exposures(params), self.observed.rates(params)
+        step = self._drawn(params, {"lam": sums.by_group, "w": sums.by_channel}, key)
+        return self._updated(params, sums, step), self._objective(params, rates, sums)
 
     def program(self) -> None:
         import numpyro
@@ -87,7 +101,7 @@ class Adaptive:
             for name, size in self._dimensions().items()
         }
         rates, exposures = self.observed.rates(params), self._exposures(params)
-        numpyro.factor("links", self._log_likelihood(params, rates, *exposures[2:]))
+        numpyro.factor("links", self._log_likelihood(params, rates, exposures))
 
     def interior(self, mode: Params) -> Params:
         return mode
@@ -100,13 +114,27 @@ class Adaptive:
         n, k, c = self.size
         return {"s": (n, k), "t": (n, k), "lam": (k,), "u": (n,), "v": (n,), "w": (c,)}
 
-    def _exposures(self, p: Params) -> tuple[jax.Array, ...]:
-        """Sum over the known pairs: for each source, and then in all, by group and by channel."""
+    def _exposures(self, p: Params) -> _Sums:
         partners, evidence = self.known[0].times(p["t"]), self.stack.row_sums(p["v"])
-        return partners, evidence, column_sums(p["s"] * partners), evidence @ p["u"]
+        return _Sums(partners, evidence, column_sums(p["s"] * partners), evidence @ p["u"])
 
-    def _drawn(self, params: Params, exposures: Params, key: jax.Array) -> tuple[Params, Any]:
-        """Return the numerators, and for each link the share of its exposure that goes unused."""
+    def _updated(self, params: Params, sums: _Sums, step: _Expected | _Drawn) -> Params:
+        """Set each parameter in turn to its numerator / (prior rate + exposure)."""
+        new = dict(params)
+
+        def update(name: str, exposure: jax.Array) -> None:
+            used = step.used(exposure, name, new)
+            new[name] = step.numerators[name] / (self.priors[name][1] + used)
+
+        update("lam", sums.by_group)
+        update("w", sums.by_channel)
+        update("s", new["lam"] * sums.partners)
+        update("u", new["w"] @ sums.evidence)
+        update("t", new["lam"] * self.known[1].times(new["s"]))
+        update("v", self.stack.column_sums(jnp.outer(new["w"], new["u"])))
+        return new
+
+    def _drawn(self, params: Params, exposures: Params, key: jax.Array) -> _Drawn:
         move_key, count_key, gamma_key = jax.random.split(key, 3)
         observed, names = self.observed, ("lam", "w")
         shape = jnp.concatenate([jnp.full(len(params[x]), self.priors[x][0]) for x in names])
@@ -120,10 +148,13 @@ class Adaptive:
         )
         counts, idle = observed.drawn_counts(params, mass[:, None] * terms, count_key)
         shapes, unravel = ravel_pytree({x: self.priors[x][0] + counts[x] for x in params})
-        return unravel(variates.gamma(gamma_key, shapes) + TINY), idle
+        return _Drawn(unravel(variates.gamma(gamma_key, shapes) + TINY), observed, idle)
 
-    def _log_likelihood(self, p: Params, rates: Any, by_group: Any, by_channel: Any) -> jax.Array:
-        total = p["lam"] @ by_group + p["w"] @ by_channel
+    def _objective(self, p: Params, rates: jax.Array, sums: _Sums) -> jax.Array:
+        return self._log_likelihood(p, rates, sums) + self._log_prior(p)
+
+    def _log_likelihood(self, p: Params, rates: jax.Array, sums: _Sums) -> jax.Array:
+        total = p["lam"] @ sums.by_group + p["w"] @ sums.by_channel
         return self.observed.log_likelihoods(rates).sum() - total
 
     def _log_prior(self, params: Params) -> Any:
@@ -147,12 +178,8 @@ def build(
     means |= {"lam": links / (k * n * n), "w": _prior_shares(channels, lenders) * links / totals}
     priors = {name: (floats(a), floats(a / means[name])) for name, a in PRIOR_SHAPES.items()}
 
-    def known(unknown: Any) -> Exposure:
-        exceptions = Sparse.of(-unknown.tocsr(), may_fuse) if unknown.nnz else None
-        return Exposure((floats(target.measured),), exceptions)
-
     observed = Observed.of(target, channels, settings.counts, may_fuse)
-    exposures = known(target.unknown), known(target.unknown.T)
+    exposures = known.exposures(target, may_fuse)
     return Adaptive(observed, exposures, stack, priors, (n, k, len(channels))), channels
 
 

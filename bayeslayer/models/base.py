@@ -15,8 +15,8 @@ class Model(Protocol):
     def start(self, rng: np.random.Generator) -> Params:
         """Return a random point for EM to start from."""
 
-    def sweep(self, params: Params, key: jax.Array | None = None) -> tuple[Params, jax.Array]:
-        """Update each parameter once: by EM, or with a key by Gibbs sampling.
+    def sweep(self, params: Params) -> tuple[Params, jax.Array]:
+        """Update each parameter once, by EM.
 
         The second value is the objective *before* the update, which the sweep gets for free.
         """
@@ -29,3 +29,10 @@ class Model(Protocol):
 
     def terms(self, params: Params) -> Params:
         """Return the arrays that make up the rate, under the field names of ``Rates``."""
+
+
+class Conjugate(Model, Protocol):
+    """A model in which every parameter can be drawn from its conditional distribution."""
+
+    def gibbs_sweep(self, params: Params, key: jax.Array) -> tuple[Params, jax.Array]:
+        """Draw each parameter once. The second value is as for ``sweep``."""

@@ -35,7 +35,7 @@ class Paper:
     def start(self, rng: np.random.Generator) -> Params:
         return {name: floats(rng.uniform(size=self.shape)) for name in "ST"}
 
-    def sweep(self, params: Params, key: jax.Array | None = None) -> tuple[Params, jax.Array]:
+    def sweep(self, params: Params) -> tuple[Params, jax.Array]:
         """Apply eqs. 9, 11 and 12, without ever building q."""
         s, t = params["S"], params["T"]
         (pulled, rates), exposure = self.x[0].pull(s, t), self.w[0].times(t)
@@ -96,7 +96,8 @@ def build(target: Target, lenders: Lenders, settings: Settings, dense: bool | No
         if dense and exceptions.nnz:  # W itself, so that nothing cancels
             whole = sum(np.outer(m, m) for m in outer) + exceptions.toarray()
             return Exposure((), Dense(floats(np.maximum(whole, 0) * (1 - np.eye(n)))))
-        return Exposure(tuple(map(floats, outer)), convert(exceptions) if exceptions.nnz else None)
+        products = tuple((floats(m), floats(m)) for m in outer)
+        return Exposure(products, convert(exceptions) if exceptions.nnz else None)
 
     return Paper(
         (convert(x), convert(x.T)),

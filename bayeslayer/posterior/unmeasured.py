@@ -11,11 +11,11 @@ import numpy as np
 from scipy import sparse
 
 from bayeslayer.evidence.channel import Channel
+from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.network.target import Lenders, Target
 from bayeslayer.posterior.rates import Rates
 from bayeslayer.support.arrays import values_at
 
-_NAME = "typical links of a node never measured"
 _SAMPLE = 200_000
 
 
@@ -47,4 +47,6 @@ def _typical_links(target: Target, lenders: Lenders) -> Channel:
     stored = sparse.csr_array((beta * held * ~(measured[i] & measured[j]), (i, j)), links.shape)
     stored.eliminate_zeros()
     rows = np.column_stack([source * ~measured, source * measured])
-    return Channel(_NAME, _NAME, stored, (alpha * rows, np.column_stack([end, end * ~measured])))
+    return Channel(
+        Key(Reason.UNMEASURED), stored, (alpha * rows, np.column_stack([end, end * ~measured]))
+    )

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bayeslayer.evidence.channel import OTHER_LAYERS
+from bayeslayer.evidence.keys import Reason
 from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.support.arrays import values_at
 from bayeslayer.support.errors import counted
@@ -28,7 +28,10 @@ def terms(fitted: Fitted, i: np.ndarray, j: np.ndarray) -> pd.DataFrame:
 def evidence(fitted: Fitted, i: np.ndarray, j: np.ndarray) -> list[str]:
     """Name each pair's main reasons in a few words."""
     table, channels = terms(fitted, i, j), fitted.rates.channels
-    reasons = [*table.columns[: table.shape[1] - len(channels)], *(c.reason for c in channels)]
+    reasons = [
+        *table.columns[: table.shape[1] - len(channels)],
+        *(c.reason.value for c in channels),
+    ]
     codes, names = pd.factorize(pd.Index(reasons))
     parts = table.to_numpy() @ (codes[:, None] == np.arange(len(names)))
     texts = []
@@ -36,8 +39,10 @@ def evidence(fitted: Fitted, i: np.ndarray, j: np.ndarray) -> list[str]:
         first, *others = np.argsort(-row, kind="stable")[:2]
         main = [names[first], *(names[k] for k in others if row[k] >= _WORTH_NAMING * row.sum())]
         if holders and not channels:  # the paper's model borrows through its prior, not a term
-            main = [OTHER_LAYERS, main[0]]
-        texts.append("; ".join(holders if reason == OTHER_LAYERS else reason for reason in main))
+            main = [Reason.OTHER_LAYERS, main[0]]
+        texts.append(
+            "; ".join(holders if reason == Reason.OTHER_LAYERS else reason for reason in main)
+        )
     return texts
 
 
@@ -57,7 +62,7 @@ def layer_table(fitted: Fitted) -> pd.DataFrame:
     for channel, share in zip(rates.channels, shares.T, strict=True):
         if channel.layer is not None:
             own[channel.layer] = share.sum()
-        elif channel.reason == OTHER_LAYERS:
+        elif channel.reason == Reason.OTHER_LAYERS:
             pooled += share
     held = _held(fitted, i, j)
     pooled /= np.maximum(held.sum(axis=0), 1)  # split evenly among the layers that hold the link

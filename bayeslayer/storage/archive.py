@@ -15,11 +15,11 @@ import numpy as np
 from scipy import sparse
 
 from bayeslayer import __version__
-from bayeslayer.evidence.channel import Channel
 from bayeslayer.network.blocks import Blocks
 from bayeslayer.network.target import Lenders, Target
 from bayeslayer.posterior.rates import Rates
 from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.storage import channels
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.files import PathLike, atomic_write
 from bayeslayer.support.labels import NodeIndex
@@ -31,7 +31,6 @@ VERSION = 1
 _DOCUMENT = "fit.json"
 _TARGET_FIELDS = ("directed", "links", "unknown", "measured", "absent")
 _RATE_FIELDS = ("left", "right", "u", "v", "w", "fold")
-_CHANNEL_FIELDS = ("name", "reason", "stored", "outer", "chain", "layer")
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, MemoryError),
     *(LookupError, ValueError, TypeError, AttributeError),
@@ -65,7 +64,7 @@ def save(fitted: Fitted, path: PathLike) -> None:
             "n_chosen": lenders.n_chosen,
         },
         "rates": {name: getattr(rates, name) for name in _RATE_FIELDS},
-        "channels": [{name: getattr(c, name) for name in _CHANNEL_FIELDS} for c in rates.channels],
+        "channels": [channels.encode(channel) for channel in rates.channels],
         "vectors": fitted.vectors,
         "history": fitted.history,
         "stats": fitted.stats,
@@ -160,10 +159,7 @@ def _fitted(content: dict[str, Any]) -> Fitted:
         dict(zip(lenders["names"], lenders[field], strict=True))
         for field in ("layers", "similarity")
     )
-    channels = tuple(
-        Channel(**each | {name: tuple(each[name]) for name in ("outer", "chain")})
-        for each in content["channels"]
-    )
+    decoded = tuple(channels.decode(each, content["version"]) for each in content["channels"])
     return Fitted(
         Target(
             content["layer"],
@@ -173,7 +169,7 @@ def _fitted(content: dict[str, Any]) -> Fitted:
         ),
         Lenders(layers, similarity, lenders["n_chosen"]),
         Settings(**content["settings"]),
-        Rates(channels=channels, **content["rates"]),
+        Rates(channels=decoded, **content["rates"]),
         tuple(content["vectors"]),
         content["history"],
         content["stats"],
@@ -185,15 +181,13 @@ def _fitted(content: dict[str, Any]) -> Fitted:
 def _checked(fitted: Fitted) -> Fitted:
     target, rates, n = fitted.target, fitted.rates, fitted.target.n_nodes
     square = [target.links, target.unknown, target.absent, *fitted.lenders.layers.values()]
-    square += [channel.stored for channel in rates.channels]
     if not (
         all(matrix.shape == (n, n) for matrix in square)
         and rates.left.shape == rates.right.shape
         and rates.left.shape[:2] == rates.u.shape == rates.v.shape == (n, rates.n_draws)
         and rates.w.shape[1] == len(rates.channels)
         and target.measured.shape == (n,)
-        and all(len(side) == n for channel in rates.channels for side in channel.outer)
-        and all(c.chain[0].shape[0] == c.chain[-1].shape[1] == n for c in rates.channels if c.chain)
+        and all(channels.has_size(channel, n) for channel in rates.channels)
     ):
         raise ValueError("its arrays do not match in size")
     return fitted

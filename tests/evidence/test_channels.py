@@ -6,8 +6,8 @@ from networks import gaps, network, non_links, prepared, related_layers
 from scipy import sparse
 
 import bayeslayer as bl
-from bayeslayer import channel as channel_module
 from bayeslayer.evidence import catalogue as evidence
+from bayeslayer.evidence import channel as channel_module
 from bayeslayer.network.multiplex import parts_of
 from bayeslayer.network.target import describe_target
 

@@ -11,6 +11,7 @@ from networks import network, prepared, tidy
 from scipy import sparse
 
 from bayeslayer.evidence.channel import Channel
+from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.models import adaptive
 from bayeslayer.models.allocation import Observed
 
@@ -22,7 +23,9 @@ class World:
         self.target, lenders, self.settings = prepared(
             net, n_components=2, counts=counts, progress=False, **options
         )
-        self.channels = [Channel(name, name, lenders.layers[name].toarray()) for name in "bc"]
+        self.channels = [
+            Channel(Key(Reason.OTHER_LAYERS, name), lenders.layers[name].toarray()) for name in "bc"
+        ]
         self.model, _ = adaptive.build(self.target, lenders, self.settings, self.channels)
 
     def prior_draw(self, rng):

@@ -33,8 +33,12 @@ class WeightsOnly:
     def start(self, rng):
         return {"w": self.whole.start(rng)["w"]}
 
-    def sweep(self, params, key=None):
-        params, objective = self.whole.sweep(self.held | params, key)
+    def sweep(self, params):
+        params, objective = self.whole.sweep(self.held | params)
+        return {"w": params["w"]}, objective
+
+    def gibbs_sweep(self, params, key):
+        params, objective = self.whole.gibbs_sweep(self.held | params, key)
         return {"w": params["w"]}, objective
 
     def program(self):
@@ -64,7 +68,7 @@ def test_one_parameter_has_its_gamma_posterior(inference):
 
 @jax.jit
 def sweep(model, params, seed):
-    return model.sweep(params, jax.random.key(seed))[0]
+    return model.gibbs_sweep(params, jax.random.key(seed))[0]
 
 
 def geweke_scores(world, chains, alter=lambda model: model, steps=15):
