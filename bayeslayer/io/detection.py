@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from bayeslayer.io import biogrid, edges, graphml, matrix, mpx, muxviz, wide
+from bayeslayer.io import wide
 from bayeslayer.io.delimited import HEAD
+from bayeslayer.io.formats import biogrid, edges, graphml, matrix, mpx, muxviz
 from bayeslayer.io.header import split_header
 from bayeslayer.io.links import Links
 from bayeslayer.io.long import read_long

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from bayeslayer.io.catalogue import label_nodes
 from bayeslayer.io.detection import read_file
-from bayeslayer.io.edges import label_files
+from bayeslayer.io.formats.edges import label_files
+from bayeslayer.io.formats.muxviz import is_configuration
 from bayeslayer.io.links import Links, merge
-from bayeslayer.io.muxviz import is_configuration
 from bayeslayer.io.source import Source, unpacked_name
 from bayeslayer.support.labels import natural_order
 

@@ -5,7 +5,7 @@ from pathlib import Path, PureWindowsPath
 
 from bayeslayer.io.catalogue import label_nodes
 from bayeslayer.io.delimited import COMMENT, HEAD
-from bayeslayer.io.edges import read_edges
+from bayeslayer.io.formats.edges import read_edges
 from bayeslayer.io.header import split_header
 from bayeslayer.io.links import Links, merge
 from bayeslayer.io.long import read_long
