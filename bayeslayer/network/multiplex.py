@@ -10,7 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from bayeslayer.network.attributes import Attributes, with_attributes
+from bayeslayer.network.kinds import Joins, Kinds, with_joins, with_kinds
+from bayeslayer.network.matching import carrying
 from bayeslayer.network.parts import Layer, Parts
+from bayeslayer.network.similarities import with_node_similarity
 from bayeslayer.support.errors import InputError, counted, warn
 from bayeslayer.support.labels import NodeIndex, natural_order, plain, unknown_label
 
@@ -89,6 +93,45 @@ class Multiplex:
             directed = {name: lopsided[name] if entries[name].nnz else some for name in entries}
         links = {name: (each.row, each.col, each.data) for name, each in entries.items()}
         return announce(_from_positions(index, links, directed, weighted=True, mirrored=True))
+
+    def with_kinds(
+        self, kinds: Kinds | None = None, *, joins: Joins | None = None, add_nodes: bool = False
+    ) -> Multiplex:
+        """Return the network with a kind for each node, such as "drug" or "protein".
+
+        ``kinds`` is a Series or mapping from node to kind, or the name of a column that came with
+        the file or graphs. A layer then holds only pairs of the kinds that its links join, or of
+        those that ``joins`` lists for it: ``{"binding": [("drug", "protein")]}``. With
+        ``add_nodes``, labels that are no node yet become nodes that were never measured.
+        """
+        if kinds is None and joins is None:
+            raise InputError("Give the kinds, as a Series or dict from node to kind.")
+        parts = self._parts if kinds is None else with_kinds(self._parts, kinds, add_nodes)
+        return self._changed(with_joins(parts, {} if joins is None else joins))
+
+    def with_attributes(self, table: Attributes, *, add_nodes: bool = False) -> Multiplex:
+        """Return the network with attributes of its nodes, as numbers or categories.
+
+        ``table`` is a DataFrame indexed by node, which may have gaps, or the names of columns
+        that came with the file or graphs. ``add_nodes`` is as in :meth:`with_kinds`.
+        """
+        return self._changed(with_attributes(self._parts, table, add_nodes))
+
+    def with_node_similarity(
+        self, name: str, sim: pd.DataFrame, *, distance: bool | None = None, add_nodes: bool = False
+    ) -> Multiplex:
+        """Return the network with a measure of how alike some of its nodes are, from 0 to 1.
+
+        ``sim`` has nodes as its index and columns, or three columns: two nodes and a value. With
+        ``distance``, small values mean alike. ``add_nodes`` is as in :meth:`with_kinds`.
+        """
+        return self._changed(with_node_similarity(self._parts, name, sim, distance, add_nodes))
+
+    def _changed(self, parts: Parts) -> Multiplex:
+        for note in parts.notes:
+            if note not in self._parts.notes:
+                warn(note)
+        return Multiplex(parts)
 
     @property
     def nodes(self) -> list[Any]:
@@ -169,8 +212,13 @@ def assemble(
     layers: Iterable[Any] | None = None,
     numbers: Mapping[Any, int] | None = None,
     notes: Iterable[str] = (),
+    kinds: Mapping[Hashable, str] | None = None,
+    carried: pd.DataFrame | None = None,
 ) -> Multiplex:
-    """Build a network from a long table without warning. Readers add numbers and notes."""
+    """Build a network from a long table without warning.
+
+    Readers add the layers' numbers, notes, the nodes' kinds and a table of node data by label.
+    """
     _check_frame(frame)
     if nodes is None:  # sorted, so that the order of the rows changes no result
         nodes = natural_order({*frame["source"].unique(), *frame["target"].unique()})
@@ -194,7 +242,8 @@ def assemble(
         name: replace(layer, number=(numbers or {}).get(name))
         for name, layer in parts_of(net).layers.items()
     }
-    return Multiplex(Parts(index, numbered, (*notes, *net.notes)))
+    parts = carrying(Parts(index, numbered, (*notes, *net.notes)), carried)
+    return Multiplex(with_kinds(parts, kinds) if kinds else parts)
 
 
 def _from_positions(
@@ -232,7 +281,10 @@ def _from_positions(
             differing = (matrix != both) if mirrored else (matrix != both).multiply(both > 0)
             unequal += int(differing.sum()) // 2
         matrix.sort_indices()
-        layers[plain(name)] = Layer(matrix, is_directed)
+        lead = np.bincount(i[keep], minlength=len(index)) - np.bincount(
+            j[keep], minlength=len(index)
+        )
+        layers[plain(name)] = Layer(matrix, is_directed, side=np.sign(lead).astype(np.int8))
 
     notes = []
     if loops:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Annotated, NamedTuple
 
+import numpy as np
+
 from bayeslayer.support.arrays import Ints, Matrix, PerNode
 
 
@@ -11,6 +13,9 @@ class Categories(NamedTuple):
 
     codes: Annotated[Ints, "nodes"]  # a position in ``values``, or −1 for a gap
     values: tuple[str, ...]
+
+    def padded(self, extra: int, code: int = -1) -> "Categories":
+        return Categories(np.pad(self.codes, (0, extra), constant_values=code), self.values)
 
 
 @dataclass(frozen=True)
@@ -24,3 +29,17 @@ class NodeData:
 
     def __bool__(self) -> bool:
         return bool(self.categories or self.numbers or self.similarities)
+
+    def padded(self, extra: int) -> "NodeData":
+        """Add nodes of which nothing is known."""
+        return NodeData(
+            {name: each.padded(extra) for name, each in self.categories.items()},
+            {name: np.r_[each, np.full(extra, np.nan)] for name, each in self.numbers.items()},
+            {name: padded(each, extra) for name, each in self.similarities.items()},
+        )
+
+
+def padded(matrix: Matrix, extra: int) -> Matrix:
+    larger = matrix.copy()
+    larger.resize((matrix.shape[0] + extra,) * 2)
+    return larger

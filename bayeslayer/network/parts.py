@@ -3,11 +3,14 @@
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
+from typing import Annotated
 
+import numpy as np
+import pandas as pd
 from scipy import sparse
 
-from bayeslayer.network.node_data import Categories, NodeData
-from bayeslayer.support.arrays import Matrix, PerNode
+from bayeslayer.network.node_data import Categories, NodeData, padded
+from bayeslayer.support.arrays import Ints, Matrix, PerNode
 from bayeslayer.support.labels import NodeIndex, plain, unknown_label
 
 
@@ -18,6 +21,8 @@ class Layer:
     weights: Matrix
     directed: bool
     number: int | None = None  # the layer's own number, where a file gives one
+    side: Annotated[Ints, "nodes"] | None = None  # 1 if mostly given as source, −1 as target
+    joins: tuple[tuple[str, str], ...] = ()  # pairs of kinds, where the user stated them
     derived: dict[str, PerNode] = field(default_factory=dict, init=False)  # kept for later fits
 
     def links(self) -> sparse.coo_array:
@@ -32,6 +37,31 @@ class Parts:
     notes: tuple[str, ...] = ()
     kinds: Categories | None = None  # without gaps
     node_data: NodeData = field(default_factory=NodeData)
+    carried: pd.DataFrame | None = None  # by node label; unused until the user names a column
+    n_new: int = 0  # the last nodes, which came from node tables and were never measured
+
+    def noting(self, note: str) -> "Parts":
+        return replace(self, notes=(*self.notes, note))
+
+    def with_new_nodes(self, labels: list[Hashable], kind: int | None) -> "Parts":
+        """Add nodes with no link. Without ``kind``, the caller must then give them one."""
+        extra = len(labels)
+        layers = {
+            name: replace(
+                layer,
+                weights=padded(layer.weights, extra),
+                side=None if layer.side is None else np.pad(layer.side, (0, extra)),
+            )
+            for name, layer in self.layers.items()
+        }
+        return replace(
+            self,
+            index=NodeIndex([*self.index.labels, *labels]),
+            layers=layers,
+            kinds=self.kinds and self.kinds.padded(extra, -1 if kind is None else kind),
+            node_data=self.node_data.padded(extra),
+            n_new=self.n_new + extra,
+        )
 
     def linked_layers(self) -> list[Hashable]:
         return [name for name, layer in self.layers.items() if layer.weights.nnz]

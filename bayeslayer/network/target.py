@@ -6,14 +6,14 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from bayeslayer.network.blocks import Blocks
+from bayeslayer.network.kinds import blocks_of
+from bayeslayer.network.listed_pairs import pair_matrix, wholly_listed
 from bayeslayer.network.multiplex import Multiplex, parts_of
-from bayeslayer.network.parts import Parts
 from bayeslayer.network.simhash import similarity
-from bayeslayer.support.arrays import Matrix, values_at
+from bayeslayer.support.arrays import values_at
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.labels import NodeIndex, as_list, plain, unknown_label
 from bayeslayer.support.settings import Settings
@@ -82,14 +82,20 @@ def describe_target(
         name, links = plain(layer), sparse.csr_array((len(index), len(index)))
         directed = any(net.is_directed(other) for other in as_list(similar))
 
-    measured = np.ones(len(index), bool)
+    parts = parts_of(net)
+    own = parts.layers.get(name)
+    by_itself = own is not None and (own.joins or own.weights.nnz or similar is None)
+    guides = [name] if by_itself else [parts.resolve(other) for other in as_list(similar)]
+    blocks = blocks_of(parts, guides, directed)
+
+    measured = np.arange(len(index)) < len(index) - parts.n_new
     if unknown_nodes is not None:
         measured[index.positions(unknown_nodes)] = False
     for node in index.take(np.flatnonzero(~measured & (links.sum(0) + links.sum(1) > 0))[:1]):
         raise InputError(f"{node!r} has a link in layer {name!r}; take it out of unknown_nodes.")
     pairs = {
-        "unknown": _pair_matrix("unknown", unknown, index, directed),
-        "absent": _pair_matrix("absent", absent, index, directed),
+        "unknown": pair_matrix("unknown", unknown, index, directed, blocks),
+        "absent": pair_matrix("absent", absent, index, directed, blocks),
     }
     clashes = [
         (pairs["unknown"], links, "unknown", f"a link of layer {name!r}"),
@@ -100,23 +106,11 @@ def describe_target(
         for pair in np.transpose(first.multiply(second).nonzero())[:1]:
             raise InputError(f"{tuple(index.take(pair))} is {reason}; take it out of {option}.")
     # Listing all of a node's pairs as unknown is the same as naming the node.
-    listed = pairs["unknown"] @ measured + pairs["unknown"].T @ measured
-    measured &= listed < 2 * (measured.sum() - 1)
+    measured &= ~wholly_listed(pairs["unknown"], measured, blocks)
     keep = sparse.diags_array(measured.astype(float))
     unknown_pairs = sparse.csr_array(keep @ pairs["unknown"] @ keep).sorted_indices()
     links = links if counts else links.sign()
-    blocks = _blocks(parts_of(net), links)
     return Target(name, index, directed, links, unknown_pairs, measured, pairs["absent"], blocks)
-
-
-def _blocks(parts: Parts, links: Matrix) -> Blocks:
-    """A layer joins the pairs of kinds that its links join."""
-    if parts.kinds is None:
-        return Blocks.whole(len(parts.index))
-    kind, names = parts.kinds
-    joins = np.full((len(names), len(names)), not links.nnz)
-    joins[tuple(kind[end] for end in links.nonzero())] = True
-    return Blocks(kind, joins, names)
 
 
 def choose_lenders(net: Multiplex, target: Target, settings: Settings, similar: Any) -> Lenders:
@@ -166,18 +160,3 @@ def named_layers(net: Multiplex, target: Target, similar: Any) -> list[Hashable]
         if not parts_of(net).layers[name].weights.nnz:
             raise InputError(f"Layer {name!r} has no links to lend; take it out of similar.")
     return names
-
-
-def _pair_matrix(option: str, pairs: Any, index: NodeIndex, directed: bool) -> sparse.csr_array:
-    if isinstance(pairs, pd.DataFrame) and {"source", "target"} <= set(pairs.columns):
-        pairs = pairs[["source", "target"]]
-    if isinstance(pairs, pd.DataFrame):
-        pairs = pairs.itertuples(index=False, name=None)
-    rows = [] if pairs is None else as_list(pairs)
-    for row in rows:
-        if not isinstance(row, tuple | list | np.ndarray) or len(row) != 2:
-            raise InputError(f"{option} holds {row!r}; give a list of (source, target) pairs.")
-    i, j = (index.positions([row[side] for row in rows]) for side in (0, 1))
-    i, j = i[i != j], j[i != j]
-    matrix = sparse.csr_array((np.ones(len(i)), (i, j)), shape=(len(index), len(index)))
-    return (matrix if directed else matrix + matrix.T).sign()

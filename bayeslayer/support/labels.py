@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Hashable, Iterable
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,17 @@ def as_list(labels: Any) -> list[Any]:
     """Accept one label where several may be given."""
     single = isinstance(labels, str | bytes) or not isinstance(labels, Iterable)
     return [labels] if single else list(labels)
+
+
+def as_text(label: object) -> str:
+    """Spell a label as a file would, so that 1, 1.0 and "1" are the same."""
+    label = plain(label)
+    return str(int(label) if isinstance(label, float) and label.is_integer() else label).strip()
+
+
+def examples(labels: Iterable[object], most: int = 3) -> str:
+    first = [repr(plain(label)) for label in islice(labels, most + 1)]
+    return ", ".join(first[:most]) + (" and more" if len(first) > most else "")
 
 
 def unknown_label(kind: str, label: Any, known: Iterable[Hashable]) -> InputError:
@@ -77,6 +89,16 @@ class NodeIndex:
             raise InputError("Nodes must be given as a flat list of labels.") from None
         if (found < 0).any():
             raise unknown_label("node", wanted[np.argmin(found)], self.labels)
+        return found.astype(np.int64)
+
+    def find(self, labels: pd.Index) -> np.ndarray:
+        """Return the position of each label or −1. One that is no node is tried as text."""
+        labels = labels.astype(object)
+        found = self._index.get_indexer(labels)
+        lost = (found < 0) & ~labels.isna()
+        if lost.any():
+            spelled = {as_text(label): place for place, label in enumerate(self.labels)}
+            found[lost] = [spelled.get(as_text(label), -1) for label in labels[lost]]
         return found.astype(np.int64)
 
     def take(self, positions: np.ndarray) -> list[Any]:
