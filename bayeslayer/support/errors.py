@@ -6,7 +6,6 @@ import sys
 import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Any
 
 
 class InputError(ValueError):
@@ -35,18 +34,18 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} is {value!r}; use one of: {', '.join(choices)}.")
 
 
-def check_whole(name: str, value: Any, least: int = 1) -> None:
+def check_whole(name: str, value: object, least: int = 1) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} is {value!r}; use a whole number of at least {least}.")
 
 
 def check_between(
-    name: str, value: Any, low: float, high: float = math.inf, *, closed: bool = False
+    name: str, value: object, low: float, high: float = math.inf, *, closed: bool = False
 ) -> None:
     """Require a finite number inside (low, high), or inside [low, high] if ``closed``."""
     if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
