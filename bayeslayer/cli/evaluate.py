@@ -7,15 +7,13 @@ from pathlib import Path
 import pandas as pd
 
 import bayeslayer as bl
-from bayeslayer.cli import inputs, outputs
+from bayeslayer.cli import evaluation_flags, inputs, outputs
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import FITTING, given, jobs, refuse_unused
 from bayeslayer.evaluation.evaluate import evaluate
 from bayeslayer.evaluation.grading import CURVES
 from bayeslayer.support.files import atomic_write
 from bayeslayer.support.settings import MODELS, Settings
-
-_OPTIONS = ("hidden", "repeats", "models", "hide", "scoring", "k", "non_links", "per_repeat")
 
 
 def run(args: Namespace, messages: Messages) -> None:
@@ -25,7 +23,7 @@ def run(args: Namespace, messages: Messages) -> None:
     refuse_unused(args, [*models, "paper"] if emptied else models)
     outputs.check_paths(args)
     net = inputs.network(args)
-    options = given(args, [*_OPTIONS, *FITTING]) | inputs.knowledge(args, net)
+    options = given(args, [*evaluation_flags.OPTIONS, *FITTING]) | inputs.knowledge(args, net)
     layers = inputs.layers(args, net)
     with messages.long_work():
         table = evaluate(net, layers, curves=bool(args.curves), n_jobs=jobs(args), **options)

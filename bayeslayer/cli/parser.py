@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from typing import Any, NoReturn
 
 from bayeslayer import __version__
-from bayeslayer.cli import reading_flags
+from bayeslayer.cli import evaluation_flags, reading_flags
 from bayeslayer.support import settings
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.settings import RankOptions, Settings
@@ -235,13 +235,4 @@ def _fit_files(command: Any) -> None:
 
 
 def _evaluation(command: Any) -> None:
-    add, models = _group(command, "evaluation"), [*settings.MODELS, settings.RULE]
-    add("--hidden", "X", "the shares to hide; 1 needs --similar", nargs="+")
-    add("--repeats", "N", "random splits for each share")
-    add("--models --model", models, f"any of {', '.join(models)}", nargs="+", metavar="NAME")
-    add("--hide", settings.GAPS, "links at random, or every link of some nodes")
-    add("--scoring", settings.SCORINGS, "whole_layer scores the observed links too")
-    add("--k", "N", "the length of the list whose precision is taken")
-    add("--non-links", "N", "above about this many non-links, a sample stands for them")
-    add("--per-repeat", None, "a row for each repeat, in place of means")
-    add("--curves", "FILE", "ROC and precision curves: a table, or a .png, .svg or .pdf")
+    evaluation_flags.add_flags(_group(command, evaluation_flags.TITLE))
