@@ -15,7 +15,7 @@ from bayeslayer.network.parts import Parts
 from bayeslayer.support.errors import InputError, counted
 from bayeslayer.support.labels import as_list, as_text, examples, natural_order
 
-Attributes: TypeAlias = "pd.DataFrame | pd.Series | str | Iterable[str]"
+Attributes: TypeAlias = pd.DataFrame | pd.Series | str | Iterable[str]
 
 GAPS = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "?", "-")
 _MOSTLY = 0.8  # the share of numbers at which a column's other cells are taken as gaps

@@ -1,26 +1,31 @@
-"""Kinds of node, and the pairs of kinds that each layer joins."""
+"""Kinds of node: from a table, or from the two ends of a layer's links."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
-from typing import Annotated, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from bayeslayer.network.blocks import Blocks
 from bayeslayer.network.matching import by_node, carried_columns
 from bayeslayer.network.node_data import Categories
 from bayeslayer.network.parts import Parts
-from bayeslayer.support.arrays import Bools
+from bayeslayer.support.arrays import Ints
 from bayeslayer.support.errors import InputError, counted
-from bayeslayer.support.labels import as_list, as_text, examples, unknown_label
+from bayeslayer.support.labels import ByLabel, as_list, as_text, examples
 
-Kinds: TypeAlias = "pd.Series | pd.DataFrame | Mapping[Hashable, Hashable] | str"
-Joins: TypeAlias = Mapping[Hashable, Iterable[tuple[str, str]]]
+Kinds: TypeAlias = pd.Series | pd.DataFrame | ByLabel[Hashable] | str
+
 
 NO_KIND = "no kind"
 MOST_KINDS = 100  # the work of a fit grows with their number
-TWO_KINDS_HINT = "so they look like two kinds of node; say so with with_kinds (--kinds)."
+TWO_KINDS_HINT = (
+    "so it looks like two kinds of node. If so, name them with with_kinds(ends=…) (--ends), or "
+    "give each node's kind (--kinds); otherwise pairs within a kind are ranked too."
+)
+# Were each link turned by a coin, no node would be at both ends with a chance of about
+# 2^−Σ(degree − 1). This is the least such sum that is not put down to chance.
+_BEYOND_CHANCE = 10
 _NO_KIND_HINT = f"They count as one more kind, {NO_KIND!r}."
 
 
@@ -72,63 +77,53 @@ def _as_table(parts: Parts, kinds: Kinds) -> pd.DataFrame:
     return table
 
 
-def with_joins(parts: Parts, joins: Joins) -> Parts:
-    """State which kinds some layers join, and check all that has been stated."""
-    if not isinstance(joins, Mapping):
-        raise InputError("Give joins as a dict such as {'binding': [('drug', 'protein')]}.")
-    layers = dict(parts.layers)
-    for layer, stated in joins.items():
-        pairs = as_list(stated)
-        if len(pairs) == 2 and all(isinstance(each, str) for each in pairs):
-            pairs = [pairs]
-        named = [tuple(map(as_text, as_list(pair))) for pair in pairs]
-        if not named or any(len(pair) != 2 for pair in named):
-            raise InputError(f"joins holds {stated!r}; give pairs such as ('drug', 'protein').")
-        name = parts.resolve(layer)
-        layers[name] = replace(layers[name], joins=tuple((a, b) for a, b in named))
-    parts = replace(parts, layers=layers)
-    for name in (name for name, layer in layers.items() if layer.joins):
-        if parts.kinds is None:
-            raise InputError("The nodes have no kinds to join; give the kinds (--kinds) too.")
-        kind, names = parts.kinds
-        i, j = layers[name].weights.nonzero()
-        for bad in np.flatnonzero(~_joined(parts.kinds, parts, name)[kind[i], kind[j]])[:1]:
-            source, target = parts.index.take(np.array([i[bad], j[bad]]))
-            raise InputError(
-                f"Layer {name!r} links {source!r} to {target!r}; add "
-                f"{(names[kind[i[bad]]], names[kind[j[bad]]])} to its joins, or correct the kinds."
-            )
-    return parts
+def _two_sided(parts: Parts) -> Iterator[tuple[Hashable, Ints]]:
+    """Yield the layers whose links all join a source to a target, with each node's side."""
+    for name, layer in parts.layers.items():
+        side, links = layer.side, layer.weights
+        if side is None or not links.nnz:
+            continue
+        starts = np.repeat(side, np.diff(links.indptr))
+        opposite = (starts * side[links.indices] < 0).all()
+        if opposite and (not layer.directed or (starts > 0).all()):
+            yield name, side
 
 
-def _joined(kinds: Categories, parts: Parts, name: Hashable) -> Annotated[Bools, "kinds kinds"]:
-    layer = parts.layers[name]
-    joins = np.zeros((len(kinds.values),) * 2, bool)
-    if not layer.joins:
-        joins[tuple(kinds.codes[end] for end in layer.weights.nonzero())] = True
-    for pair in layer.joins:
-        for stray in (kind for kind in pair if kind not in kinds.values):
-            raise unknown_label("kind", stray, kinds.values)
-        joins[tuple(map(kinds.values.index, pair))] = True
-    return joins if layer.directed else joins | joins.T
-
-
-def blocks_of(parts: Parts, layers: list[Hashable], directed: bool) -> Blocks:
-    """Return the pairs that any of the layers joins, with the kind of their sources first."""
-    if parts.kinds is None:
-        return Blocks.whole(len(parts.index))
-    kind, names = parts.kinds
-    joins, lead = np.zeros((len(names),) * 2, bool), np.zeros(len(names))
-    for name in layers:
-        joins |= _joined(parts.kinds, parts, name)
+def noting_two_kinds(parts: Parts) -> Parts:
+    """Note the layers that look like two kinds of node, where no kinds are declared."""
+    found = []
+    for name, side in _two_sided(parts):
         layer = parts.layers[name]
-        for source, target in layer.joins:
-            lead[names.index(source)] += 1
-            lead[names.index(target)] -= 1
-        if layer.side is not None and not layer.joins:
-            lead += np.bincount(kind, layer.side, len(names))
-    joins |= not joins.any()  # with nothing to go by, every pair is a pair
-    joins = joins if directed else joins | joins.T
-    order = np.argsort(-np.sign(lead), kind="stable")
-    renumbered = np.argsort(order).astype(np.int32)[kind]
-    return Blocks(renumbered, joins[np.ix_(order, order)], tuple(names[k] for k in order))
+        degrees = layer.weights.nnz * (2 if layer.directed else 1)
+        is_star = min(np.count_nonzero(side > 0), np.count_nonzero(side < 0)) < 2
+        if degrees - np.count_nonzero(side) >= _BEYOND_CHANCE and not is_star:
+            found.append(name)
+    if not found:
+        return parts
+    where = f"layer{'s' * (len(found) > 1)} {examples(found)}"
+    return parts.noting(f"No node is both a source and a target in {where}, {TWO_KINDS_HINT}")
+
+
+def kinds_by_end(parts: Parts, ends: tuple[str, str]) -> dict[Hashable, str]:
+    """Name the sources and the targets of the layers in which no node is both."""
+    names = [as_text(name) for name in as_list(ends)]
+    if len(names) != 2 or names[0] == names[1]:
+        raise InputError(f"ends is {ends!r}; give two names, such as ('drug', 'protein').")
+    sides = np.zeros(len(parts.index), np.int8)
+    for name, side in _two_sided(parts):
+        for node in parts.index.take(np.flatnonzero(sides * side < 0)[:1]):
+            raise InputError(
+                f"{node!r} is at one end of layer {name!r} and at the other end of another; give "
+                "each node's kind (--kinds) in place of the ends."
+            )
+        sides = np.where(side, side, sides)
+    if not sides.any():
+        raise InputError(
+            "In no layer are the sources apart from the targets; give each node's kind (--kinds) "
+            "in place of the ends."
+        )
+    return {
+        node: name
+        for name, end in zip(names, (1, -1), strict=True)
+        for node in parts.index.take(np.flatnonzero(sides == end))
+    }

@@ -12,11 +12,11 @@ from bayeslayer.support.arrays import Matrix, NodeMask
 from bayeslayer.support.errors import InputError, counted, warn
 from bayeslayer.support.labels import NodeIndex, as_list
 
-PairList: TypeAlias = "pd.DataFrame | Iterable[Sequence[Hashable]]"
+PairList: TypeAlias = pd.DataFrame | Iterable[Sequence[Hashable]]
 
 
 def pair_matrix(
-    option: str, pairs: "PairList | None", index: NodeIndex, directed: bool, blocks: Blocks
+    option: str, pairs: PairList | None, index: NodeIndex, directed: bool, blocks: Blocks
 ) -> Matrix:
     if isinstance(pairs, pd.DataFrame) and {"source", "target"} <= set(pairs.columns):
         pairs = pairs[["source", "target"]]

@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from bayeslayer.network.adjacency import Adjacency, parts_from_matrices
+from bayeslayer.network.assembly import Direction, Labels, parts_from_frame
 from bayeslayer.network.attributes import Attributes, with_attributes
-from bayeslayer.network.kinds import Joins, Kinds, with_joins, with_kinds
+from bayeslayer.network.graphs import parts_from_graphs
+from bayeslayer.network.joins import Joins, with_joins
+from bayeslayer.network.kinds import Kinds, kinds_by_end, noting_two_kinds, with_kinds
 from bayeslayer.network.matching import carrying
-from bayeslayer.network.parts import Layer, Parts
+from bayeslayer.network.node_summary import node_summary
+from bayeslayer.network.parts import Parts
 from bayeslayer.network.similarities import with_node_similarity
 from bayeslayer.support.errors import InputError, counted, warn
-from bayeslayer.support.labels import NodeIndex, natural_order, plain, unknown_label
+from bayeslayer.support.labels import ByLabel
 
-Direction = bool | Mapping[Any, bool]
+if TYPE_CHECKING:
+    from networkx import Graph
 
 
 class Multiplex:
@@ -36,8 +42,8 @@ class Multiplex:
         cls,
         frame: pd.DataFrame,
         directed: Direction = True,
-        nodes: Iterable[Any] | None = None,
-        layers: Iterable[Any] | None = None,
+        nodes: Labels = None,
+        layers: Labels = None,
     ) -> Multiplex:
         """Build from the columns layer, source, target and, optionally, weight.
 
@@ -47,66 +53,56 @@ class Multiplex:
         return announce(assemble(frame, directed, nodes, layers))
 
     @classmethod
-    def from_networkx(cls, graphs: Mapping[Any, Any], weight: str | None = "weight") -> Multiplex:
-        """Build from one NetworkX graph a layer. Each keeps its own direction."""
-        _check_mapping(graphs, "graph")
-        rows = []
-        for name, graph in graphs.items():
-            if not hasattr(graph, "is_directed"):
-                raise InputError(f"Layer {name!r} is a {type(graph).__name__}; give a graph.")
-            rows += [(name, i, j, data.get(weight, 1)) for i, j, data in graph.edges(data=True)]
-        frame = pd.DataFrame(rows, columns=["layer", "source", "target", "weight"], dtype=object)
-        nodes = dict.fromkeys(node for graph in graphs.values() for node in graph)
-        directed = {name: graph.is_directed() for name, graph in graphs.items()}
-        return cls.from_frame(frame, directed, natural_order(nodes), graphs)
+    def from_networkx(cls, graphs: ByLabel[Graph], weight: str | None = "weight") -> Multiplex:
+        """Build from one NetworkX graph a layer. Each keeps its own direction.
+
+        The nodes' data is kept, and used once :meth:`with_kinds` or :meth:`with_attributes`
+        names it.
+        """
+        return announce(cls(noting_two_kinds(parts_from_graphs(graphs, weight))))
 
     @classmethod
     def from_matrices(
         cls,
-        matrices: Mapping[Any, Any],
+        matrices: ByLabel[Adjacency],
         directed: Direction | None = None,
-        nodes: Iterable[Any] | None = None,
+        nodes: Labels = None,
     ) -> Multiplex:
         """Build from one square matrix a layer, dense or SciPy, with sources as rows.
 
         With ``directed=None`` a symmetric matrix is an undirected layer. Nodes are 0…N−1 unless
-        ``nodes`` or the index of a DataFrame names them.
+        ``nodes`` or the index of a DataFrame names them. A DataFrame whose rows and columns share
+        no label is an undirected layer between two kinds, which are named after its axes.
         """
-        _check_mapping(matrices, "matrix")
-        tables = [each for each in matrices.values() if isinstance(each, pd.DataFrame)]
-        if nodes is None and tables:
-            nodes = tables[0].index
-        labels = None if nodes is None else list(nodes)
-        entries = {name: _entries(name, each, labels) for name, each in matrices.items()}
-        index = NodeIndex(
-            range(next(iter(entries.values())).shape[0]) if labels is None else labels
-        )
-        for name, matrix in entries.items():
-            if matrix.shape != (len(index), len(index)):
-                raise InputError(
-                    f"Layer {name!r} has shape {matrix.shape}; give a square matrix with one "
-                    f"row for each of the {len(index)} nodes."
-                )
-        if directed is None:
-            lopsided = {name: bool((each != each.T).nnz) for name, each in entries.items()}
-            some = any(lopsided.values())  # an empty layer follows the others
-            directed = {name: lopsided[name] if entries[name].nnz else some for name in entries}
-        links = {name: (each.row, each.col, each.data) for name, each in entries.items()}
-        return announce(_from_positions(index, links, directed, weighted=True, mirrored=True))
+        return announce(cls(parts_from_matrices(matrices, directed, nodes)))
 
     def with_kinds(
-        self, kinds: Kinds | None = None, *, joins: Joins | None = None, add_nodes: bool = False
+        self,
+        kinds: Kinds | None = None,
+        *,
+        ends: tuple[str, str] | None = None,
+        joins: Joins | None = None,
+        add_nodes: bool = False,
     ) -> Multiplex:
         """Return the network with a kind for each node, such as "drug" or "protein".
 
-        ``kinds`` is a Series or mapping from node to kind, or the name of a column that came with
-        the file or graphs. A layer then holds only pairs of the kinds that its links join, or of
-        those that ``joins`` lists for it: ``{"binding": [("drug", "protein")]}``. With
-        ``add_nodes``, labels that are no node yet become nodes that were never measured.
+        A layer then holds only pairs of the kinds that its links join.
+
+        Args:
+            kinds: A Series or mapping from node to kind, or the name of a column that came with
+                the file or graphs.
+            ends: The kinds of the sources and of the targets, in layers where no node is both.
+            joins: The kinds that a layer joins, in place of those that its links show:
+                ``{"binding": [("drug", "protein")]}``.
+            add_nodes: Whether labels that are no node yet become nodes that were never measured.
         """
-        if kinds is None and joins is None:
+        if kinds is None and ends is None and joins is None:
             raise InputError("Give the kinds, as a Series or dict from node to kind.")
-        parts = self._parts if kinds is None else with_kinds(self._parts, kinds, add_nodes)
+        parts = self._parts
+        if ends is not None:
+            parts = with_kinds(parts, kinds_by_end(parts, ends))
+        if kinds is not None:
+            parts = with_kinds(parts, kinds, add_nodes)
         return self._changed(with_joins(parts, {} if joins is None else joins))
 
     def with_attributes(self, table: Attributes, *, add_nodes: bool = False) -> Multiplex:
@@ -134,12 +130,12 @@ class Multiplex:
         return Multiplex(parts)
 
     @property
-    def nodes(self) -> list[Any]:
+    def nodes(self) -> list[Hashable]:
         """The node labels, in the order of every matrix."""
         return list(self._parts.index.labels)
 
     @property
-    def layers(self) -> list[Any]:
+    def layers(self) -> list[Hashable]:
         """The layer labels."""
         return list(self._parts.layers)
 
@@ -148,11 +144,20 @@ class Multiplex:
         """What was assumed or set aside while the network was built."""
         return list(self._parts.notes)
 
-    def is_directed(self, layer: Any) -> bool:
+    @property
+    def kinds(self) -> pd.Series | None:
+        """Each node's kind, if the network has kinds."""
+        if self._parts.kinds is None:
+            return None
+        codes, names = self._parts.kinds
+        nodes = pd.Index(self.nodes, name="node", tupleize_cols=False)
+        return pd.Series(np.array(names, object)[codes], nodes, name="kind")
+
+    def is_directed(self, layer: Hashable) -> bool:
         """Say whether a layer's links have a direction."""
         return self._parts.layers[self._parts.resolve(layer)].directed
 
-    def matrix(self, layer: Any) -> sparse.csr_array:
+    def matrix(self, layer: Hashable) -> sparse.csr_array:
         """Return a copy of a layer's weights, with sources as rows."""
         return self._parts.layers[self._parts.resolve(layer)].weights.copy()
 
@@ -182,6 +187,10 @@ class Multiplex:
             rows.append((number, name, layer.directed, linked, links.nnz))
         return pd.DataFrame(rows, columns=["number", "layer", "directed", "nodes", "links"])
 
+    def node_summary(self) -> pd.DataFrame:
+        """Return one row for each kind, attribute and similarity: how it was understood."""
+        return node_summary(self._parts)
+
     def __repr__(self) -> str:
         links = sum(layer.links().nnz for layer in self._parts.layers.values())
         sizes = {"node": len(self._parts.index), "layer": len(self._parts.layers), "link": links}
@@ -208,142 +217,21 @@ def announce(net: Multiplex) -> Multiplex:
 def assemble(
     frame: pd.DataFrame,
     directed: Direction,
-    nodes: Iterable[Any] | None = None,
-    layers: Iterable[Any] | None = None,
-    numbers: Mapping[Any, int] | None = None,
+    nodes: Labels = None,
+    layers: Labels = None,
+    numbers: ByLabel[int] | None = None,
     notes: Iterable[str] = (),
-    kinds: Mapping[Hashable, str] | None = None,
+    kinds: ByLabel[str] | None = None,
     carried: pd.DataFrame | None = None,
 ) -> Multiplex:
     """Build a network from a long table without warning.
 
     Readers add the layers' numbers, notes, the nodes' kinds and a table of node data by label.
     """
-    _check_frame(frame)
-    if nodes is None:  # sorted, so that the order of the rows changes no result
-        nodes = natural_order({*frame["source"].unique(), *frame["target"].unique()})
-    index = NodeIndex(nodes)
-    sources, targets = index.positions(frame["source"]), index.positions(frame["target"])
-    weighted = "weight" in frame.columns
-    weights = _numeric(frame["weight"]) if weighted else np.ones(len(frame))
-
-    codes, present = pd.factorize(frame["layer"])
-    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    rows = dict(zip(map(plain, present), groups, strict=False))
-    names = list(rows) if layers is None else [plain(name) for name in layers]
-    for stray in rows.keys() - set(names):
-        raise unknown_label("layer", stray, names)
-    links = {}
-    for name in names:
-        own = rows.get(name, np.zeros(0, int))
-        links[name] = sources[own], targets[own], weights[own]
-    net = _from_positions(index, links, directed, weighted=weighted, mirrored=False)
+    parts = parts_from_frame(frame, directed, nodes, layers)
     numbered = {
         name: replace(layer, number=(numbers or {}).get(name))
-        for name, layer in parts_of(net).layers.items()
+        for name, layer in parts.layers.items()
     }
-    parts = carrying(Parts(index, numbered, (*notes, *net.notes)), carried)
-    return Multiplex(with_kinds(parts, kinds) if kinds else parts)
-
-
-def _from_positions(
-    index: NodeIndex,
-    links: Mapping[Any, tuple[np.ndarray, np.ndarray, np.ndarray]],
-    directed: Direction,
-    *,
-    weighted: bool,
-    mirrored: bool,
-) -> Multiplex:
-    """Check and tidy each layer's links. ``mirrored`` input lists an undirected link both ways."""
-    if not links or not len(index):
-        raise InputError("The network is empty; give at least one layer with a link.")
-    layers: dict[Hashable, Layer] = {}
-    loops, repeats, twice, unequal = 0, 0, 0, 0
-    for name, (i, j, weight) in links.items():
-        for bad in np.flatnonzero(~np.isfinite(weight) | (weight < 0))[:1]:
-            raise InputError(
-                f"The link from {index.labels[i[bad]]!r} to {index.labels[j[bad]]!r} in layer "
-                f"{name!r} has weight {weight[bad]:g}; use a finite weight of 0 or more."
-            )
-        loops += int(((i == j) & (weight > 0)).sum())
-        keep = (i != j) & (weight > 0)
-        matrix = sparse.csr_array((weight[keep], (i[keep], j[keep])), shape=(len(index),) * 2)
-        repeats += int(keep.sum()) - matrix.nnz
-        if not weighted:
-            matrix.data[:] = 1
-        if not np.isfinite(matrix.data).all():
-            raise InputError(f"The weights in layer {name!r} overflow when added; rescale them.")
-        is_directed = _direction(directed, name)
-        if not is_directed:
-            both = matrix.minimum(matrix.T)
-            matrix = matrix.maximum(matrix.T)
-            twice += both.nnz // 2
-            differing = (matrix != both) if mirrored else (matrix != both).multiply(both > 0)
-            unequal += int(differing.sum()) // 2
-        matrix.sort_indices()
-        lead = np.bincount(i[keep], minlength=len(index)) - np.bincount(
-            j[keep], minlength=len(index)
-        )
-        layers[plain(name)] = Layer(matrix, is_directed, side=np.sign(lead).astype(np.int8))
-
-    notes = []
-    if loops:
-        notes.append(f"Set aside {counted(loops, 'loop')} (from a node to itself).")
-    if repeats:
-        outcome = "; their weights were added to the first" if weighted else ""
-        notes.append(f"Set aside {counted(repeats, 'repeated row')}{outcome}.")
-    if twice and not mirrored:
-        notes.append(f"Counted once {counted(twice, 'undirected link')} listed in both directions.")
-    if unequal:
-        notes.append(
-            f"Kept the larger weight for {counted(unequal, 'undirected link')} whose two "
-            "directions differ."
-        )
-    return Multiplex(Parts(index, layers, tuple(notes)))
-
-
-def _direction(directed: Direction, layer: Any) -> bool:
-    value = directed.get(layer) if isinstance(directed, Mapping) else directed
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"directed is {value!r} for layer {layer!r}; use True or False.")
-    return bool(value)
-
-
-def _check_mapping(layers: Any, kind: str) -> None:
-    if not isinstance(layers, Mapping) or not layers:
-        raise InputError(f"Give a dict with a {kind} for each layer, such as {{'work': {kind}}}.")
-
-
-def _check_frame(frame: pd.DataFrame) -> None:
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"Got a {type(frame).__name__}; give a pandas DataFrame.")
-    for column in ("layer", "source", "target"):
-        if list(frame.columns).count(column) != 1:
-            raise InputError(
-                f"The table needs one column named {column!r} and has {list(frame.columns)}; "
-                "rename its columns to layer, source, target and, optionally, weight."
-            )
-        for row in frame.index[frame[column].isna()][:1]:
-            raise InputError(f"Row {plain(row)!r} has no {column}; fill it in or drop the row.")
-
-
-def _numeric(weights: pd.Series) -> np.ndarray:
-    try:
-        return weights.to_numpy(float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"A weight is not a number ({error}); correct or drop it.") from None
-
-
-def _entries(name: Any, matrix: Any, nodes: list[Any] | None) -> sparse.coo_array:
-    if isinstance(matrix, pd.DataFrame) and nodes is not None:
-        if set(matrix.index) == set(matrix.columns) == set(nodes):
-            matrix = matrix.loc[nodes, nodes]
-        elif not all(isinstance(axis, pd.RangeIndex) for axis in matrix.axes):
-            raise InputError(f"Layer {name!r} must name the same nodes in its rows and columns.")
-    try:
-        entries = sparse.coo_array(
-            matrix if sparse.issparse(matrix) else np.asarray(matrix, float), dtype=float
-        )
-    except (TypeError, ValueError):
-        raise InputError(f"Layer {name!r} is no matrix of numbers; give a square one.") from None
-    return entries
+    parts = carrying(Parts(parts.index, numbered, (*notes, *parts.notes)), carried)
+    return Multiplex(with_kinds(parts, kinds) if kinds else noting_two_kinds(parts))

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from bayeslayer.network.attributes import GAPS
-from bayeslayer.network.matching import match
+from bayeslayer.network.matching import labelled, match
 from bayeslayer.network.parts import Parts
 from bayeslayer.support.arrays import Ends, Floats, Ints, PerPair
 from bayeslayer.support.errors import InputError, counted
@@ -61,15 +61,12 @@ def with_node_similarity(
 
 
 def _lists_pairs(parts: Parts, table: pd.DataFrame) -> bool:
-    if table.shape[1] not in (2, 3) or set(table.columns) == set(table.index) - {*range(3)}:
+    """Tell a table of pairs from a matrix of two or three columns, whose header names nodes."""
+    if table.shape[1] not in (2, 3):
         return False
-    if isinstance(table.index, pd.RangeIndex) and table.shape[0] != table.shape[1]:
-        return True
-    return bool((parts.index.find(table.columns) < 0).all()) or any(
-        (parts.index.find(pd.Index(table.iloc[:, end])) >= 0).all()
-        and table.dtypes.iloc[end].kind == "O"
-        for end in (0, 1)
-    )
+    if isinstance(table.columns, pd.RangeIndex) and not table.columns.start:  # no header at all
+        return len(table) != table.shape[1] or table.dtypes.iloc[0].kind == "O"
+    return bool((parts.index.find(table.columns[:2]) < 0).all())
 
 
 def _numbers(table: pd.DataFrame, what: str) -> Annotated[Floats, "rows columns"]:
@@ -106,6 +103,7 @@ def _from_pairs(
 def _from_matrix(
     parts: Parts, table: pd.DataFrame, what: str, distance: bool | None, add_nodes: bool
 ) -> tuple[Parts, Entries, bool]:
+    table = labelled(parts, table)
     labels = table.index.to_flat_index().append(table.columns.to_flat_index())
     parts, found = match(parts, labels, what, add_nodes)
     rows, columns = found[: len(table)], found[len(table) :]

@@ -3,19 +3,19 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from bayeslayer.network.blocks import Blocks
-from bayeslayer.network.kinds import blocks_of
-from bayeslayer.network.listed_pairs import pair_matrix, wholly_listed
+from bayeslayer.network.joins import blocks_of
+from bayeslayer.network.listed_pairs import PairList, pair_matrix, wholly_listed
 from bayeslayer.network.multiplex import Multiplex, parts_of
+from bayeslayer.network.parts import Parts
 from bayeslayer.network.simhash import similarity
-from bayeslayer.support.arrays import values_at
+from bayeslayer.support.arrays import Ends, Matrix, NodeMask, PairMask, values_at
 from bayeslayer.support.errors import InputError
-from bayeslayer.support.labels import NodeIndex, as_list, plain, unknown_label
+from bayeslayer.support.labels import NodeIndex, OneOrMore, as_list, plain, unknown_label
 from bayeslayer.support.settings import Settings
 
 
@@ -23,13 +23,13 @@ from bayeslayer.support.settings import Settings
 class Target:
     """The layer to complete. Every matrix holds an undirected pair both ways."""
 
-    name: Any
+    name: Hashable
     index: NodeIndex
     directed: bool
-    links: sparse.csr_array  # counts, or 1 for each link
-    unknown: sparse.csr_array  # unmeasured pairs of two measured nodes
-    measured: np.ndarray  # False for a node all of whose pairs are unknown
-    absent: sparse.csr_array
+    links: Matrix  # counts, or 1 for each link
+    unknown: Matrix  # unmeasured pairs of two measured nodes
+    measured: NodeMask  # False for a node all of whose pairs are unknown
+    absent: Matrix
     blocks: Blocks
 
     @property
@@ -40,7 +40,7 @@ class Target:
     def n_links(self) -> int:
         return self.links.nnz // (1 if self.directed else 2)
 
-    def is_known(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
+    def is_known(self, i: Ends, j: Ends) -> PairMask:
         """Say which pairs are in the likelihood."""
         pair = (i != j) & self.blocks.hold(i, j)
         return pair & self.measured[i] & self.measured[j] & (values_at(self.unknown, i, j) == 0)
@@ -50,7 +50,7 @@ class Target:
 class Lenders:
     """The other layers, symmetrised if the target is undirected."""
 
-    layers: dict[Hashable, sparse.csr_array]  # all that may be used, the most similar first
+    layers: dict[Hashable, Matrix]  # all that may be used, the most similar first
     similarity: dict[Hashable, float]
     n_chosen: int
 
@@ -62,58 +62,62 @@ class Lenders:
 
 def describe_target(
     net: Multiplex,
-    layer: Any,
+    layer: Hashable,
     counts: bool = False,
-    similar: Any = None,
-    unknown: Any = None,
-    unknown_nodes: Any = None,
-    absent: Any = None,
+    similar: OneOrMore = None,
+    unknown: PairList | None = None,
+    unknown_nodes: OneOrMore = None,
+    absent: PairList | None = None,
 ) -> Target:
-    index = parts_of(net).index
-    if len(index) < 2:
-        raise InputError("The network has one node and so no pairs; give at least two nodes.")
-    name = parts_of(net).find(layer)
-    if name is not None:
-        links, directed = parts_of(net).layers[name].weights, parts_of(net).layers[name].directed
-    elif similar is None or not isinstance(layer, Hashable):
-        error = unknown_label("layer", layer, net.layers)
-        raise InputError(f"{error} For a new layer, name layers like it with similar (--similar).")
-    else:
-        name, links = plain(layer), sparse.csr_array((len(index), len(index)))
-        directed = any(net.is_directed(other) for other in as_list(similar))
-
     parts = parts_of(net)
-    own = parts.layers.get(name)
-    by_itself = own is not None and (own.joins or own.weights.nnz or similar is None)
-    guides = [name] if by_itself else [parts.resolve(other) for other in as_list(similar)]
-    blocks = blocks_of(parts, guides, directed)
-
+    index = parts.index
+    name, links, directed, blocks = _wanted_layer(parts, layer, similar)
     measured = np.arange(len(index)) < len(index) - parts.n_new
     if unknown_nodes is not None:
         measured[index.positions(unknown_nodes)] = False
     for node in index.take(np.flatnonzero(~measured & (links.sum(0) + links.sum(1) > 0))[:1]):
         raise InputError(f"{node!r} has a link in layer {name!r}; take it out of unknown_nodes.")
-    pairs = {
-        "unknown": pair_matrix("unknown", unknown, index, directed, blocks),
-        "absent": pair_matrix("absent", absent, index, directed, blocks),
-    }
+    open_pairs = pair_matrix("unknown", unknown, index, directed, blocks)
+    absent_pairs = pair_matrix("absent", absent, index, directed, blocks)
     clashes = [
-        (pairs["unknown"], links, "unknown", f"a link of layer {name!r}"),
-        (pairs["absent"], links, "absent", f"a link of layer {name!r}"),
-        (pairs["unknown"], pairs["absent"], "unknown", "also absent"),
+        (open_pairs, links, "unknown", f"a link of layer {name!r}"),
+        (absent_pairs, links, "absent", f"a link of layer {name!r}"),
+        (open_pairs, absent_pairs, "unknown", "also absent"),
     ]
     for first, second, option, reason in clashes:
         for pair in np.transpose(first.multiply(second).nonzero())[:1]:
             raise InputError(f"{tuple(index.take(pair))} is {reason}; take it out of {option}.")
     # Listing all of a node's pairs as unknown is the same as naming the node.
-    measured &= ~wholly_listed(pairs["unknown"], measured, blocks)
+    measured &= ~wholly_listed(open_pairs, measured, blocks)
     keep = sparse.diags_array(measured.astype(float))
-    unknown_pairs = sparse.csr_array(keep @ pairs["unknown"] @ keep).sorted_indices()
+    open_pairs = sparse.csr_array(keep @ open_pairs @ keep).sorted_indices()
     links = links if counts else links.sign()
-    return Target(name, index, directed, links, unknown_pairs, measured, pairs["absent"], blocks)
+    return Target(name, index, directed, links, open_pairs, measured, absent_pairs, blocks)
 
 
-def choose_lenders(net: Multiplex, target: Target, settings: Settings, similar: Any) -> Lenders:
+def _wanted_layer(
+    parts: Parts, layer: Hashable, similar: OneOrMore
+) -> tuple[Hashable, Matrix, bool, Blocks]:
+    """Return a layer's label, links, direction and blocks. A new one takes after ``similar``."""
+    if len(parts.index) < 2:
+        raise InputError("The network has one node and so no pairs; give at least two nodes.")
+    name = parts.find(layer)
+    if name is None and (similar is None or not isinstance(layer, Hashable)):
+        error = unknown_label("layer", layer, parts.layers)
+        raise InputError(f"{error} For a new layer, name layers like it with similar (--similar).")
+    guides = [] if similar is None else [parts.resolve(other) for other in as_list(similar)]
+    if name is None:
+        directed = any(parts.layers[other].directed for other in guides)
+        empty = sparse.csr_array((len(parts.index),) * 2)
+        return plain(layer), empty, directed, blocks_of(parts, guides, directed)
+    own = parts.layers[name]
+    guides = [name] if own.joins or own.weights.nnz else guides
+    return name, own.weights, own.directed, blocks_of(parts, guides, own.directed)
+
+
+def choose_lenders(
+    net: Multiplex, target: Target, settings: Settings, similar: OneOrMore
+) -> Lenders:
     """Choose layers by SimHash, or take those that the user named."""
     if not target.n_links and (similar is None or settings.model == "mle"):
         raise InputError(
@@ -143,14 +147,14 @@ def choose_lenders(net: Multiplex, target: Target, settings: Settings, similar: 
     return Lenders(layers, ranked, n_chosen)
 
 
-def oriented(net: Multiplex, name: Hashable, target: Target, counts: bool) -> sparse.csr_array:
+def oriented(net: Multiplex, name: Hashable, target: Target, counts: bool) -> Matrix:
     """Return another layer as the target's likelihood sees it."""
     layer = parts_of(net).layers[name]
     weights = layer.weights if counts else layer.weights.sign()
     return weights.maximum(weights.T) if layer.directed and not target.directed else weights
 
 
-def named_layers(net: Multiplex, target: Target, similar: Any) -> list[Hashable]:
+def named_layers(net: Multiplex, target: Target, similar: OneOrMore) -> list[Hashable]:
     names = list(dict.fromkeys(parts_of(net).resolve(each) for each in as_list(similar)))
     if not names:
         raise InputError("similar is empty; name at least one layer.")

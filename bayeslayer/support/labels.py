@@ -2,38 +2,63 @@
 
 import difflib
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, TypeAlias, TypeVar, overload
 
 import numpy as np
 import pandas as pd
 
+from bayeslayer.support.arrays import Ints
 from bayeslayer.support.errors import InputError
 
+T = TypeVar("T")
+ByLabel: TypeAlias = Mapping[Any, T]  # with Hashable keys, a dict[str, T] would not pass for one
+OneOrMore: TypeAlias = Hashable | Iterable[Hashable]  # labels, or None for none
 
-def plain(label: Any) -> Hashable:
+_DIGITS = re.compile(r"([0-9]+)")
+
+
+def plain(label: object) -> Hashable:
     """Turn a NumPy scalar into the Python value that prints and saves as users expect."""
     if isinstance(label, tuple):
         return tuple(map(plain, label))
     return label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label
 
 
-def natural_order(labels: Iterable[Any]) -> list[Any]:
+def natural_order(labels: Iterable[T]) -> list[T]:
     """Sort labels of any types, with 'gene2' before 'gene10'."""
 
-    def key(label: Any) -> tuple[list[Any], str, str]:
-        parts: list[Any] = re.split(r"([0-9]+)", str(label))
+    def key(label: T) -> tuple[list[str | tuple[int, str]], str, str]:
+        parts = _DIGITS.split(str(label))
         parts[1::2] = [(len(digits.lstrip("0")), digits.lstrip("0")) for digits in parts[1::2]]
         return parts, str(label), type(label).__name__
 
-    return sorted(labels, key=key)
+    listed = list(labels)
+    numbers = _integers(listed)
+    if numbers is None or numbers.min() < 0:
+        return sorted(listed, key=key)
+    return [listed[place] for place in np.argsort(numbers).tolist()]  # the same order, sooner
 
 
-def as_list(labels: Any) -> list[Any]:
+def _integers(labels: list[T]) -> Ints | None:
+    """Return the labels as an array, if all are Python's integers and fit in one."""
+    if set(map(type, labels)) != {int}:
+        return None
+    numbers = np.array(labels)
+    return numbers if numbers.dtype.kind == "i" else None
+
+
+@overload
+def as_list(labels: Iterable[T]) -> list[T]: ...
+@overload
+def as_list(labels: object) -> list[Hashable]: ...
+def as_list(labels: object) -> list[T] | list[Hashable]:
     """Accept one label where several may be given."""
-    single = isinstance(labels, str | bytes) or not isinstance(labels, Iterable)
-    return [labels] if single else list(labels)
+    if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
+        return [labels]
+    return list(labels)
 
 
 def as_text(label: object) -> str:
@@ -47,7 +72,7 @@ def examples(labels: Iterable[object], most: int = 3) -> str:
     return ", ".join(first[:most]) + (" and more" if len(first) > most else "")
 
 
-def unknown_label(kind: str, label: Any, known: Iterable[Hashable]) -> InputError:
+def unknown_label(kind: str, label: object, known: Iterable[Hashable]) -> InputError:
     """Build the error for a label that is not among ``known``, with the nearest names."""
     known = list(known)
     wanted = str(label).casefold()
@@ -66,8 +91,9 @@ def unknown_label(kind: str, label: Any, known: Iterable[Hashable]) -> InputErro
 class NodeIndex:
     """Maps node labels to their positions and back."""
 
-    def __init__(self, labels: Iterable[Any]) -> None:
-        self.labels = [plain(label) for label in labels]
+    def __init__(self, labels: Iterable[Hashable]) -> None:
+        listed = list(labels)
+        self.labels = listed if set(map(type, listed)) <= {int, str} else list(map(plain, listed))
         self._index = pd.Index(self.labels, dtype=object, tupleize_cols=False)
         if not self._index.is_unique:
             twice = self._index[self._index.duplicated()][0]
@@ -76,30 +102,43 @@ class NodeIndex:
     def __len__(self) -> int:
         return len(self.labels)
 
-    def positions(self, labels: Any) -> np.ndarray:
+    def positions(self, labels: object) -> Ints:
         """Return the position of each label. A label on its own counts as a list of one."""
         if isinstance(labels, tuple) and labels in self._index:
             labels = [labels]
-        elif not isinstance(labels, np.ndarray | pd.Series | pd.Index) or labels.ndim != 1:
-            labels = as_list(labels)
-        wanted = pd.Index(labels, dtype=object, tupleize_cols=False)
+        if isinstance(labels, np.ndarray | pd.Series | pd.Index) and labels.ndim == 1:
+            kept = labels.dtype if labels.dtype in (np.int32, np.int64) else object
+            wanted = pd.Index(labels, dtype=kept, tupleize_cols=False, copy=False)
+        else:
+            wanted = pd.Index(as_list(labels), dtype=object, tupleize_cols=False)
         try:
-            found = self._index.get_indexer(wanted)
+            found = self._exactly(wanted)
         except TypeError:
             raise InputError("Nodes must be given as a flat list of labels.") from None
         if (found < 0).any():
             raise unknown_label("node", wanted[np.argmin(found)], self.labels)
-        return found.astype(np.int64)
+        return found
 
-    def find(self, labels: pd.Index) -> np.ndarray:
+    def find(self, labels: pd.Index) -> Ints:
         """Return the position of each label or −1. One that is no node is tried as text."""
-        labels = labels.astype(object)
-        found = self._index.get_indexer(labels)
+        labels = labels.to_flat_index()
+        found = self._exactly(labels)
         lost = (found < 0) & ~labels.isna()
         if lost.any():
             spelled = {as_text(label): place for place, label in enumerate(self.labels)}
             found[lost] = [spelled.get(as_text(label), -1) for label in labels[lost]]
-        return found.astype(np.int64)
+        return found
 
-    def take(self, positions: np.ndarray) -> list[Any]:
+    def take(self, positions: Ints) -> list[Hashable]:
         return self._index.take(positions).tolist()
+
+    def _exactly(self, wanted: pd.Index) -> Ints:
+        if wanted.dtype.kind == "i" and self._numbered is not None:
+            return self._numbered.get_indexer(wanted).astype(np.int64, copy=False)
+        return self._index.get_indexer(wanted.astype(object)).astype(np.int64, copy=False)
+
+    @cached_property
+    def _numbered(self) -> pd.Index | None:
+        """Integer labels, which are then found without making a Python object of each."""
+        numbers = _integers(self.labels)
+        return None if numbers is None else pd.Index(numbers)

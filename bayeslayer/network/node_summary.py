@@ -1,0 +1,49 @@
+"""How a network's kinds, attributes and similarities were understood, as a table."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from bayeslayer.network.joins import blocks_of
+from bayeslayer.network.parts import Parts
+from bayeslayer.support.errors import counted
+from bayeslayer.support.labels import examples
+
+
+def node_summary(parts: Parts) -> pd.DataFrame:
+    rows = [*_kinds(parts), *_node_data(parts)]
+    return pd.DataFrame(rows, columns=["name", "role", "nodes", "detail"]).astype({"nodes": int})
+
+
+def _kinds(parts: Parts) -> Iterator[tuple[str, str, int, str]]:
+    if parts.kinds is None:
+        return
+    codes, names = parts.kinds
+    for code, name in enumerate(names):
+        members = np.flatnonzero(codes == code)
+        yield name, "kind", len(members), examples(parts.index.take(members[:4]))
+    for label, layer in parts.layers.items():
+        blocks = blocks_of(parts, [label], layer.directed)
+        joined = np.argwhere(blocks.joins if layer.directed else np.triu(blocks.joins))
+        word = " to " if layer.directed else " with "
+        pairs = ", ".join(word.join(blocks.names[kind] for kind in pair) for pair in joined)
+        yield str(label), "layer", int(np.isin(blocks.kind, joined).sum()), f"joins {pairs}"
+
+
+def _node_data(parts: Parts) -> Iterator[tuple[str, str, int, str]]:
+    data = parts.node_data
+    for name, (codes, values) in data.categories.items():
+        detail = f"{counted(len(values), 'value')}: {examples(values)}"
+        yield name, "categories", int((codes >= 0).sum()), detail
+    for name, numbers in data.numbers.items():
+        given = numbers[~np.isnan(numbers)]
+        yield name, "numbers", len(given), f"from {given.min():g} to {given.max():g}"
+    for name, matrix in data.similarities.items():
+        kept = np.diff(matrix.indptr)
+        span = f"from {matrix.data.min():.3g} to {matrix.data.max():.3g}"
+        yield name, "similarity", np.count_nonzero(kept), f"{span}, at most {kept.max():,} a node"
+    for label, column in () if parts.carried is None else parts.carried.items():
+        if str(label) not in data.categories | data.numbers:
+            given = column.dropna()
+            yield str(label), "carried", len(given), examples(given.map(str).unique())
