@@ -1,7 +1,5 @@
 """Whether a sampler has converged. Components swap between chains, so it looks at rates."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -31,7 +29,7 @@ def watched(fitted: Fitted, top: int) -> dict[str, tuple[list[str], np.ndarray]]
 
 
 def diagnose(fitted: Fitted, top: int) -> pd.DataFrame:
-    if fitted.settings.inference == "svi":
+    if "elbo" in fitted.stats:
         return _elbo_table(fitted.stats["elbo"])
     from bayeslayer.checks.arviz_versions import convergence
 
@@ -51,7 +49,7 @@ def diagnose(fitted: Fitted, top: int) -> pd.DataFrame:
 def complaints(fitted: Fitted, top: int = 20) -> list[str]:
     """Say in plain words what has not converged, and what to change."""
     table, settings = diagnose(fitted, top), fitted.settings
-    if settings.inference == "svi":
+    if "elbo" in fitted.stats:
         unsettled = int((~table["converged"]).sum())
         return [
             f"SVI has not converged: the ELBO was still rising in {unsettled} of {len(table)} "
@@ -81,7 +79,7 @@ def complaints(fitted: Fitted, top: int = 20) -> list[str]:
 
 def _elbo_table(elbo: np.ndarray) -> pd.DataFrame:
     """Compare each chain's mean ELBO in the last quarter of its steps with the quarter before."""
-    finite: Any = np.ma.masked_invalid(elbo.astype(float))  # a step that overflowed is skipped
+    finite = np.ma.masked_invalid(elbo.astype(float))  # a step that overflowed is skipped
     window = max(1, elbo.shape[1] // 4)
     before, last = finite[:, -2 * window :][:, :window], finite[:, -window:]
     level, rise = last.mean(axis=1), last.mean(axis=1) - before.mean(axis=1)

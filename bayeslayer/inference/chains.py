@@ -1,13 +1,18 @@
-"""What the samplers share: several chains from near the mode, in threads, with one progress bar."""
+"""What the samplers share: several chains from near the mode, in threads, with one progress bar.
+
+An engine is a module of this folder with ``sample(model, mode, settings) -> Samples``, and a line
+of defaults under the module's name in ``settings.ENGINES``.
+"""
 
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import jax
 import joblib
 import numpy as np
+from jax.typing import ArrayLike
 
 from bayeslayer.kernels.matrices import in_float64
 from bayeslayer.models.base import Model, Params
@@ -17,7 +22,11 @@ from bayeslayer.support.settings import Settings
 # Hold this while a NumPyro model runs or is traced: all threads share its stack of handlers.
 TRACING = threading.Lock()
 
-_JITTER = 0.3
+_JITTER = 0.3  # of a chain's start around the mode, on the log scale
+
+State = TypeVar("State")
+Stats: TypeAlias = dict[str, ArrayLike]  # of one step, under ArviZ's names
+Transition: TypeAlias = tuple[State, Params, Stats]  # the next state, a draw and its statistics
 
 
 class Step(NamedTuple):
@@ -25,7 +34,7 @@ class Step(NamedTuple):
 
     done: int  # iterations since its last report
     draw: Params | None = None
-    stats: dict[str, Any] | None = None
+    stats: Stats | None = None
 
 
 class Samples(NamedTuple):
@@ -72,8 +81,10 @@ def run_chains(name: str, chain: Chain, model: Model, mode: Params, settings: Se
     return Samples(draws, {key: np.array([each[key] for each in stats]) for key in stats[0]})
 
 
-def iterate(advance: Callable[[Any], tuple[Any, Any, Any]], state: Any, settings: Settings) -> Any:
-    """Drive a chain whose ``advance`` returns the next state, its draw and its statistics."""
+def iterate(
+    advance: Callable[[State], Transition[State]], state: State, settings: Settings
+) -> Iterator[Step]:
+    """Drive a Markov chain through its warm-up, and then through its thinned draws."""
     for _ in range(settings.warmup):
         state, *_ = jax.block_until_ready(advance(state))
         yield Step(1)

@@ -2,16 +2,26 @@
 
 from collections.abc import Iterator
 from functools import lru_cache, partial
-from typing import Any
 
 import jax
 import jax.numpy as jnp
-from numpyro.infer.hmc import hmc
+from jax.stages import Wrapped
+from numpyro.infer.hmc import HMCState, hmc
 from numpyro.infer.util import potential_energy
 
-from bayeslayer.inference.chains import TRACING, Samples, Step, iterate, run_chains
+from bayeslayer.inference.chains import (
+    TRACING,
+    Samples,
+    Stats,
+    Step,
+    Transition,
+    iterate,
+    run_chains,
+)
 from bayeslayer.models.base import Model, Params
 from bayeslayer.support.settings import Settings
+
+_FIRST_STEP_SIZE = 0.05
 
 
 def sample(model: Model, mode: Params, settings: Settings) -> Samples:
@@ -27,21 +37,24 @@ def sample(model: Model, mode: Params, settings: Settings) -> Samples:
 
 
 @lru_cache(maxsize=4)  # so that the fits of a sweep share compiled code
-def _kernel(warmup: int, target_accept: float) -> Any:
+def _kernel(warmup: int, target_accept: float) -> tuple[Wrapped, Wrapped]:
+    # Not NumPyro's MCMC class. It runs a chain as one compiled loop that Ctrl-C cannot stop, or
+    # else under a bar of its own; its thinning drops divergences; and it runs chains at once only
+    # on devices that were set up before JAX started.
     initialise, transition = hmc(
         potential_fn_gen=lambda model: partial(potential_energy, model.program, (), {})
     )
 
     @jax.jit
-    def begin(model: Model, start: Params, key: jax.Array) -> Any:
+    def begin(model: Model, start: Params, key: jax.Array) -> HMCState:
         logs = jax.tree.map(jnp.log, start)
-        options = {"target_accept_prob": target_accept, "step_size": 0.05}
+        options = {"target_accept_prob": target_accept, "step_size": _FIRST_STEP_SIZE}
         return initialise(logs, warmup, model_args=(model,), rng_key=key, **options)
 
     @jax.jit
-    def advance(model: Model, state: Any) -> Any:
+    def advance(model: Model, state: HMCState) -> Transition[HMCState]:
         state = transition(state, model_args=(model,))
-        stats = {
+        stats: Stats = {
             "lp": -state.potential_energy,
             "diverging": state.diverging,
             "energy": state.energy,

@@ -5,14 +5,15 @@ A chain is one optimisation, of ``warmup`` steps, followed by draws from its res
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpyro
 from jax.scipy.special import gammaln
+from jax.stages import Wrapped
 from numpyro import distributions as dist
 from numpyro.infer import SVI, Trace_ELBO
+from numpyro.infer.svi import SVIState
 
 from bayeslayer.inference.chains import TRACING, Samples, Step, run_chains
 from bayeslayer.models.base import Model, Params
@@ -41,7 +42,7 @@ def sample(model: Model, mode: Params, settings: Settings) -> Samples:
 
 
 @lru_cache(maxsize=4)  # so that the fits of a sweep share compiled code
-def _kernel(steps: int) -> Any:
+def _kernel(steps: int) -> tuple[Wrapped, Wrapped, Wrapped]:
     def step_size(step: jax.Array) -> jax.Array:
         # It is constant in the second half, where its fall would pass for a rising ELBO.
         fallen = jnp.minimum(2 * step / steps, 1)
@@ -51,11 +52,11 @@ def _kernel(steps: int) -> Any:
     svi = SVI(lambda model, _: model.program(), _guide, optimiser, Trace_ELBO())
 
     @jax.jit
-    def begin(key: jax.Array, model: Model, start: Params) -> Any:
+    def begin(key: jax.Array, model: Model, start: Params) -> SVIState:
         return svi.init(key, model, start)
 
     @jax.jit
-    def draw(state: Any, start: Params, number: int) -> Params:
+    def draw(state: SVIState, start: Params, number: int) -> Params:
         guide = numpyro.handlers.substitute(_guide, svi.get_params(state))
         return numpyro.handlers.seed(guide, jax.random.fold_in(state.rng_key, number))(None, start)
 
