@@ -139,17 +139,21 @@ class Result:
         check_whole("replicates", replicates)
         return predictive.check(self._sampled("A predictive check"), replicates)
 
-    def to_arviz(self, top: int = 20, replicates: int = 100) -> Any:
-        """Return the top rates, layer weights and predictive check for ArviZ.
+    def to_arviz(
+        self, top: int = 20, replicates: int = 100, *, log_likelihood: bool | None = None
+    ) -> Any:
+        """Return the top rates, layer weights, predictive check and log likelihood for ArviZ.
 
         The result is an ``InferenceData`` under ArviZ 0.23 and a ``DataTree`` under 1.x.
         ``replicates=0`` leaves out the predictive check, which is slow on a large network.
+        ``log_likelihood`` is that of the Poisson–Gamma stage, for each measured pair and draw. By
+        default it is left out, with a warning, where that makes over 50 million numbers.
         """
         from bayeslayer.checks.inference_data import to_arviz
 
         check_whole("top", top)
         check_whole("replicates", replicates, least=0)
-        return to_arviz(self._sampled("to_arviz"), top, replicates)
+        return to_arviz(self._sampled("to_arviz"), top, replicates, log_likelihood)
 
     def to_networkx(self, top: int = 20, **options: Any) -> Any:
         """Return the layer with its ``top`` predictions, which ``options`` to ``rank`` choose.

@@ -1,7 +1,6 @@
 """The one place that knows ArviZ 0.23 (``InferenceData``) from ArviZ 1.x (``DataTree``)."""
 
 import warnings
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,9 +10,15 @@ with warnings.catch_warnings():
     import arviz
 
 
-def container(groups: dict[str, xr.Dataset]) -> Any:
+def container(groups: dict[str, xr.Dataset]) -> xr.DataTree:
+    """Return a ``DataTree``, or under 0.23 an ``InferenceData``, which is used in the same way."""
     if arviz.__version__.startswith("0."):
-        return arviz.InferenceData(**groups)  # type: ignore[arg-type, unused-ignore]
+        return arviz.InferenceData(**groups)  # type: ignore[arg-type, return-value, unused-ignore]
+    # The predictive plots of 1.x take every variable, and fail on one that is a single number for
+    # the layer. As coordinates these are passed over, and are still found by their names.
+    for name in groups.keys() & {"observed_data", "posterior_predictive"}:
+        single = [key for key, values in groups[name].items() if "node" not in values.dims]
+        groups = groups | {name: groups[name].set_coords(single)}
     return xr.DataTree.from_dict(groups)
 
 

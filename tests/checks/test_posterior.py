@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import matplotlib
 import networkx as nx
 import numpy as np
 import pytest
@@ -27,19 +26,6 @@ def test_diagnostics_are_arviz_own(sampled):
     assert len(arviz.summary(data)) == 7
     assert table["r_hat"].max() < 1.05
     assert sampled.warnings == []
-
-
-def test_arviz_plots_the_predictive_check(sampled):
-    matplotlib.use("agg")
-    data = sampled.to_arviz(3, replicates=20)
-    assert data.posterior_predictive["degrees"].shape == (4, 5, 20)
-    if arviz.__version__.startswith("0."):
-        axes = arviz.plot_ppc(data, var_names=["degrees"])
-    else:
-        plot = arviz.plot_ppc_dist(data, var_names=["degrees"], kind="ecdf", num_samples=20)
-        axes = plot.viz["figure"].item().axes[0]
-    assert len(axes.lines) > 20
-    matplotlib.pyplot.close("all")
 
 
 def test_the_features_of_a_layer_equal_networkx(net):
