@@ -1,19 +1,21 @@
 """The paper's model against its equations, written out in float64."""
 
 import itertools
+from dataclasses import replace
 
 import jax
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import gaps, known_pairs, network, non_links, prepared
+from networks import gaps, known_pairs, network, non_links, prepared, tidy
 from numpyro.infer.util import log_density
-from scipy import sparse
+from scipy import sparse, stats
 
 import bayeslayer as bl
 from bayeslayer.inference.em import climb
 from bayeslayer.models import paper
+from bayeslayer.network.blocks import Blocks
 from bayeslayer.network.target import Lenders, describe_target
 
 
@@ -118,6 +120,54 @@ def test_the_numpyro_density_is_eq_7_and_flat_at_the_fixed_point(model, float64)
         positive = values > 1e-4 * values.max()
         assert positive.sum() > 10
         assert np.abs(slope / exposure)[positive].max() < 1e-4
+
+
+@pytest.mark.parametrize("model", ["paper", "mle"])
+def test_a_sampler_gets_an_undirected_link_once(model, float64):
+    net, options = network(directed=False), {"n_components": 3}
+    whole, eq_7_alone = (
+        bl.numpyro_model(net, "a", model, factor_prior=x, **options) for x in (True, False)
+    )
+    x, w = naive_x_and_w(net, model)
+    s, t = np.random.default_rng(0).uniform(size=(2, 14, 3))
+    rates = (s @ t.T + t @ s.T) / 2
+    factor = log_density(whole, (), {}, {"S": s, "T": t})[1]["links_and_prior"]["fn"].log_factor
+    assert factor == pytest.approx(np.triu(x * np.log(rates) - w * rates, 1).sum(), rel=1e-10)
+    assert log_density(eq_7_alone, (), {}, {"S": s, "T": t})[0] == pytest.approx(eq_7(x, w, s, t))
+
+
+@pytest.mark.slow
+def test_nuts_gives_true_intervals_for_large_undirected_counts():
+    """In float32 the chain stood still, and with each link twice the intervals were too narrow."""
+    rng, (i, j), errors = np.random.default_rng(0), np.triu_indices(30, 1), []
+    options = {"counts": True, "n_components": 1, "chains": 1, "warmup": 200, "draws": 300}
+    for _ in range(5):
+        rates = np.outer(*[rng.gamma(6, 2.9, 30)] * 2)  # about 300
+        layers = {"a": tidy(rng.poisson(rates), False), "b": tidy(rng.poisson(rates) + 1, False)}
+        draws = bl.fit(bl.Multiplex.from_matrices(layers), "a", "paper", "nuts", **options).draws(
+            i, j
+        )
+        errors.append((draws[0].mean(axis=0) - rates[i, j]) / draws[0].std(axis=0))
+    assert 0.84 < np.mean(np.abs(errors) < stats.norm.ppf(0.95)) < 0.97
+
+
+@pytest.mark.parametrize("dense", [True, False], ids=["dense", "sparse"])
+@pytest.mark.parametrize(("model", "directed"), [("paper", True), ("paper", False), ("mle", True)])
+def test_pairs_outside_the_kinds_are_no_pairs(model, directed, dense):
+    net, unmeasured = gaps(network(directed=directed))
+    target, lenders, settings = prepared(net, model=model, n_components=3, **unmeasured)
+    kind, joins = np.arange(14) % 3, np.array([[0, 1, 0], [0, 1, 0], [0, 0, 0]], bool)
+    joins = joins if directed else joins | joins.T
+    allowed = joins[np.ix_(kind, kind)]
+    links = sparse.csr_array(target.links.toarray() * allowed)
+    target = replace(target, links=links, blocks=Blocks(kind, joins))
+    built = paper.build(target, lenders, settings, dense)
+    x, w = (each * allowed for each in naive_x_and_w(net, model, **unmeasured))
+    start = built.start(np.random.default_rng(0))
+    swept, objective = jax.jit(paper.Paper.sweep)(built, start)
+    s, t = (start[name].astype(float) for name in "ST")
+    assert objective == pytest.approx(eq_7(x, w, s, t), rel=1e-4)
+    np.testing.assert_allclose([swept["S"], swept["T"]], naive_step(x, w, s, t), 2e-3, 1e-9)
 
 
 def worked_prior(target_links, similarity):
