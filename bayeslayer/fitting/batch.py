@@ -1,30 +1,36 @@
 """Ranking the missing links of many layers at once."""
 
+from collections.abc import Hashable, Iterable
 from dataclasses import asdict, replace
-from typing import Any
 
 import pandas as pd
 
-from bayeslayer.fitting.fit import fit_quietly
+from bayeslayer.fitting.fit import check_fits, fit_quietly
 from bayeslayer.network.multiplex import Multiplex, parts_of
+from bayeslayer.network.target import describe_target
 from bayeslayer.ranking.table import rank
 from bayeslayer.support.errors import InputError, counted, warn
 from bayeslayer.support.labels import as_list
-from bayeslayer.support.parallel import run_all, warn_once
+from bayeslayer.support.memory import require_memory
+from bayeslayer.support.parallel import check_jobs, run_all, warn_once
 from bayeslayer.support.settings import RankOptions, Settings
+
+Labels = Hashable | Iterable[Hashable]  # one label, or several
+
+_BYTES_A_ROW = 500
 
 
 def rank_layers(
     net: Multiplex,
-    layers: Any = None,
+    layers: Labels | None = None,
     top: int = 20,
     *,
     by: str = "mean",
-    nodes: Any = None,
+    nodes: Labels | None = None,
     missing: float | None = None,
     interval: float = 0.9,
     n_jobs: int | None = None,
-    **options: Any,
+    **options: object,
 ) -> pd.DataFrame:
     """Fit each layer in turn and return all rankings in one table, with a ``layer`` column.
 
@@ -34,7 +40,16 @@ def rank_layers(
     """
     settings, wanted = Settings.of(options), RankOptions(top, by, missing, interval)
     wanted.check_against(settings)
-    names, nodes = layers_with_links(net, layers), None if nodes is None else as_list(nodes)
+    check_jobs(n_jobs)
+    names, index = layers_with_links(net, layers), parts_of(net).index
+    if nodes is not None:
+        nodes = index.take(index.positions(nodes))
+        if not nodes:
+            raise InputError("nodes is empty; name at least one node, or leave it out.")
+    # A ranking's own estimate needs the fit. This is the least that it can come to.
+    rows = min(top, len(index) ** 2) * len(names)
+    require_memory(rows * _BYTES_A_ROW, f"A ranking of {rows:,} pairs", "lower top")
+    check_fits(net, [describe_target(net, name, settings.counts) for name in names], settings)
     tasks = [(net, name, replace(settings, progress=False), wanted, nodes) for name in names]
     tables, warnings = zip(*run_all(_rank_one, tasks, n_jobs, settings.progress), strict=True)
     warn_once(zip((f"of layer {name!r}" for name in names), warnings, strict=True))
@@ -45,7 +60,7 @@ def rank_layers(
     return table
 
 
-def layers_with_links(net: Multiplex, layers: Any) -> list[Any]:
+def layers_with_links(net: Multiplex, layers: Labels | None) -> list[Hashable]:
     """Resolve the layers named, or choose all that have links."""
     parts = parts_of(net)
     if layers is None:
@@ -63,7 +78,11 @@ def layers_with_links(net: Multiplex, layers: Any) -> list[Any]:
 
 
 def _rank_one(
-    net: Multiplex, layer: Any, settings: Settings, wanted: RankOptions, nodes: Any
+    net: Multiplex,
+    layer: Hashable,
+    settings: Settings,
+    wanted: RankOptions,
+    nodes: list[Hashable] | None,
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
     fitted = fit_quietly(net, layer, settings)
     table = rank(fitted, wanted, nodes)

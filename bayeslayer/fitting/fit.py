@@ -162,6 +162,28 @@ def fit_quietly(
     return replace(run(target, lenders, used), notes=tuple(notes))
 
 
+def check_fits(
+    net: Multiplex, targets: list[Target], settings: Settings, similar: object = None
+) -> None:
+    """Refuse, before the first of many fits, what any of them would refuse."""
+    for target in targets:
+        _check_counts(target, settings)
+    # The other layers are the same for all, so the target with the most links needs the most.
+    largest = max(targets, key=lambda target: target.links.nnz)
+    prepared = _prepare(net, largest.name, settings, similar)
+    from bayeslayer.fitting.pipeline import check_memory
+
+    check_memory(*prepared)
+
+
+def _check_counts(target: Target, settings: Settings) -> None:
+    if settings.inference == "gibbs" and (target.links.data % 1).any():
+        raise InputError(
+            f"Layer {target.name!r} has weights that are not whole numbers, which Gibbs sampling "
+            "cannot share out; round them, drop counts, or set inference to nuts or svi."
+        )
+
+
 def _prepare(
     net: Multiplex, layer: Any, settings: Settings, similar: Any, *pairs: Any
 ) -> tuple[Target, Lenders, Settings]:
@@ -173,5 +195,6 @@ def _prepare(
                 "Gibbs sampler; set inference to nuts or svi."
             )
         settings = replace(settings, model="paper")
+    _check_counts(target, settings)
     settings = settings.completed()
     return target, choose_lenders(net, target, settings, similar), settings

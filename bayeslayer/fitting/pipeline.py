@@ -24,12 +24,15 @@ from bayeslayer.support.settings import Settings
 # Above these, float32 loses a weight of 1 beside the rate of an empty pair, or a count's last unit.
 _FLOAT32_EMPTY_RATE = 1e3
 _FLOAT32_COUNT = 2**24
+# NUTS accepts a step by a difference of log densities, each a sum of a term for every event and
+# parameter. Above this many terms float32 rounds that by 0.01 or more, and the steps shrink to 0.
+_FLOAT32_TERMS = 20_000
 
 
 def build_model(
     target: Target, lenders: Lenders, settings: Settings
 ) -> tuple[Model, list[Channel]]:
-    _check_memory(target, lenders, settings)
+    check_memory(target, lenders, settings)
     if settings.model == "adaptive":
         return adaptive.build(target, lenders, settings, build_channels(target, lenders))
     return paper.build(target, lenders, settings), []
@@ -37,11 +40,6 @@ def build_model(
 
 def run(target: Target, lenders: Lenders, settings: Settings) -> Fitted:
     """Fit, and record what has not converged without warning of it."""
-    if settings.inference == "gibbs" and (target.links.data % 1).any():
-        raise InputError(
-            f"Layer {target.name!r} has weights that are not whole numbers, which Gibbs sampling "
-            "cannot share out; round them, drop counts, or set inference to nuts or svi."
-        )
     with jax.enable_x64(in_float64() or _needs_float64(target, lenders, settings)):
         model, channels = build_model(target, lenders, settings)
         model = jax.device_put(model)
@@ -75,11 +73,16 @@ def run(target: Target, lenders: Lenders, settings: Settings) -> Fitted:
 def _needs_float64(target: Target, lenders: Lenders, settings: Settings) -> bool:
     if settings.model == "paper" and settings.empty_rate > _FLOAT32_EMPTY_RATE:
         return True
+    if settings.inference == "nuts":
+        counted = (target.links, *(lenders.layers.values() if settings.model == "paper" else ()))
+        events = sum(each.sum() for each in counted)
+        if events + target.n_nodes * settings.n_components > _FLOAT32_TERMS:
+            return True
     layers = (target.links, *lenders.layers.values()) if settings.counts else ()
     return any(((each.data > _FLOAT32_COUNT) | (each.data < 1e-3)).any() for each in layers)
 
 
-def _check_memory(target: Target, lenders: Lenders, settings: Settings) -> None:
+def check_memory(target: Target, lenders: Lenders, settings: Settings) -> None:
     """Estimate the peak from the sizes of the largest arrays, and of their copies."""
     n, k, links = target.n_nodes, settings.n_components, target.links.nnz
     borrowed = sum(layer.nnz for layer in lenders.layers.values())
