@@ -30,6 +30,19 @@ def network(n=14, directed=True, **options):
     return bl.Multiplex.from_matrices(related_layers(n, directed, **options), directed)
 
 
+def with_kinds(net, layer="a"):
+    """Return the network with three kinds, of which the layer joins some, and its pairs."""
+    kind, directed = np.arange(len(net.nodes)) % 3, net.is_directed(layer)
+    joins = np.array([[0, 1, 0], [not directed, 1, 1], [0, not directed, 0]])
+    pairs = joins[np.ix_(kind, kind)] * (1 - np.eye(len(kind)))
+    matrices = {name: net.matrix(name).toarray() for name in net.layers}
+    matrices[layer] *= pairs
+    net = bl.Multiplex.from_matrices(matrices, directed)
+    stated = [(f"kind {a}", f"kind {b}") for a, b in np.transpose(joins.nonzero())]
+    kinds = {node: f"kind {each}" for node, each in enumerate(kind)}
+    return net.with_kinds(kinds, joins={layer: stated}), pairs
+
+
 def non_links(net, layer="a"):
     """Return every candidate pair, an undirected one once."""
     free = tidy(net.matrix(layer).toarray() == 0, True)

@@ -71,7 +71,8 @@ def _from_other_layers(
     predicted = predicted if target.directed else symmetrised(predicted)
     yield Channel(Key(Reason.OTHER_LAYERS, "in layers that together predict this one"), predicted)
 
-    by_source, by_target = (_agreeing_share(end, holders, linked) for end in (i, j))
+    inside = sparse.diags_array(target.blocks.hold(i, j).astype(float)) @ holders
+    by_source, by_target = (_agreeing_share(end, inside, linked) for end in (i, j))
     name = "in layers that match this one at {}"
     yield Channel(
         Key(Reason.OTHER_LAYERS, name.format("either node")), on_pairs(by_source + by_target)
@@ -128,9 +129,10 @@ def _agreeing_share(node: np.ndarray, holders: Matrix, linked: np.ndarray) -> np
     cells, cell = np.unique(node[pair] * holders.shape[1] + layer, return_inverse=True)
     hits, sizes = np.bincount(cell, linked[pair]), np.bincount(cell) + 1
     trust = hits**4 / sizes**2
-    total = np.bincount(cells // holders.shape[1], trust)[node]
-    holding = np.bincount(pair, (hits[cell] - linked[pair]) ** 4 / sizes[cell] ** 2)
-    return holding / (np.maximum(total - np.bincount(pair, trust[cell]), 0) + holding + 1e-3)
+    total = np.bincount(cells // holders.shape[1], trust, node.max() + 1)[node]
+    holding = np.bincount(pair, (hits[cell] - linked[pair]) ** 4 / sizes[cell] ** 2, len(node))
+    lacking = np.maximum(total - np.bincount(pair, trust[cell], len(node)), 0)
+    return holding / (lacking + holding + 1e-3)
 
 
 def _via_neighbours(graph: Matrix) -> tuple[Matrix, Matrix]:

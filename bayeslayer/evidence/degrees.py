@@ -12,6 +12,7 @@ from scipy import sparse
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.network.target import Target
+from bayeslayer.support.arrays import PerNode
 
 
 class _Trait(NamedTuple):
@@ -28,7 +29,7 @@ def build_channels(target: Target) -> list[Channel]:
     """Return the channels, those for two busy and for two quiet nodes first."""
     links = target.links.sign()
     i, j = links.nonzero()
-    source, end = (_traits(links, target.measured, *way) for way in ((i, j, 1), (j, i, 0)))
+    source, end = (_traits(links, target, *way) for way in ((i, j, 1), (j, i, 0)))
 
     def channel(key: Key, *products: tuple[str, str]) -> Channel:
         pairs = [(source[first], end[second]) for first, second in products]
@@ -59,16 +60,22 @@ def build_channels(target: Target) -> list[Channel]:
     ]
 
 
+def or_typical(values: PerNode, target: Target) -> PerNode:
+    """Take a node that was never measured to be typical of its kind, not isolated."""
+    kind, measured = target.blocks.kind, target.measured
+    means = np.bincount(kind, values * measured) / np.maximum(np.bincount(kind, measured), 1)
+    return np.where(measured, values, means[kind])
+
+
 def _traits(
-    links: sparse.csr_array, measured: np.ndarray, own: np.ndarray, partner: np.ndarray, axis: int
+    links: sparse.csr_array, target: Target, own: np.ndarray, partner: np.ndarray, axis: int
 ) -> dict[str, _Trait]:
     """Describe the nodes as sources (``axis=1``) or as targets."""
     n = links.shape[0]
 
     def count(which: np.ndarray) -> _Trait:
         total = np.bincount(own, which, n)
-        # A node that was never measured is taken to be typical, not isolated.
-        return _Trait(np.where(measured, total, total[measured].mean()), total[own] - which)
+        return _Trait(or_typical(total, target), total[own] - which)
 
     degree = count(np.ones(len(own)))
     only_link = links.sum(axis=1 - axis)[partner] == 1

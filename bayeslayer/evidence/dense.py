@@ -55,6 +55,7 @@ def _from_similar_layers(target: Target, lenders: Lenders) -> Iterator[tuple[Key
     layers = [lenders.layers[name].sign() for name in lenders.chosen]
     links = target.links.sign().toarray()
     known = np.outer(target.measured, target.measured) - target.unknown.toarray()
+    known *= target.blocks.hold(*np.indices(known.shape, sparse=True))
     rows = _likeness(sparse.hstack(layers, format="csr"))
     columns = _likeness(sparse.vstack(layers, format="csr").T) if target.directed else rows
     rows = (rows @ links) / (rows @ known + ROUNDING)

@@ -175,7 +175,8 @@ def build(
     # Each prior mean lets the groups, or the channels, account for all observed links alone.
     links = target.links.sum() / (1 if target.directed else 2)
     means: Params = dict.fromkeys("stuv", 1.0)
-    means |= {"lam": links / (k * n * n), "w": _prior_shares(channels, lenders) * links / totals}
+    pairs = sum(int(sources.sum()) * int(targets.sum()) for sources, targets in target.blocks)
+    means |= {"lam": links / (k * pairs), "w": _prior_shares(channels, lenders) * links / totals}
     priors = {name: (floats(a), floats(a / means[name])) for name, a in PRIOR_SHAPES.items()}
 
     observed = Observed.of(target, channels, settings.counts, may_fuse)

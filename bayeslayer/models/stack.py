@@ -14,6 +14,7 @@ from scipy import sparse
 
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.kernels.matrices import Dense, Sparse, floats
+from bayeslayer.models.known import rectangles
 from bayeslayer.network.target import Target
 
 # A channel is empty if its corrections leave less than this share of it: float32 keeps no more.
@@ -42,7 +43,8 @@ def stack_channels(
 ) -> tuple[Stack, list[Channel], np.ndarray]:
     """Return the map, the channels that are not empty, and the sum of each."""
     if dense:
-        known = np.outer(target.measured, target.measured) & (target.unknown.toarray() == 0)
+        known = target.is_known(*np.indices(target.links.shape).reshape(2, -1))
+        known = known.reshape(target.links.shape)
         wholes = [floats(channel.dense() * known) for channel in channels]
         totals = np.array([whole.sum(dtype=float) for whole in wholes])
         kept = np.flatnonzero(totals > 0)
@@ -70,15 +72,24 @@ def _known_part(channel: Channel, target: Target) -> tuple[sparse.csr_array, lis
     """Write a channel as stored + first·middle·last, with the pairs left out taken off."""
     n, keep = target.n_nodes, sparse.diags_array(target.measured.astype(float))
     i, j = (target.unknown + keep).nonzero()
+    i, j = (end[target.blocks.hold(i, j)] for end in (i, j))
     left_out = sparse.csr_array((channel.at(i, j), (i, j)), shape=(n, n))
-    stored = sparse.csr_array(keep @ channel.stored @ keep - left_out)
+    sides = [
+        [sparse.diags_array(side.astype(float)) for side in rectangle]
+        for rectangle in rectangles(target.blocks, target.measured)
+    ]
+    stored = sparse.csr_array(sum(a @ channel.stored @ b for a, b in sides) - left_out)
     chain: list[Any] = list(channel.chain)
     if channel.outer:
         chain = [sparse.csr_array(channel.outer[0]), sparse.csr_array(channel.outer[1].T)]
     if not chain:
         chain = [sparse.csr_array((n, 0)), sparse.csr_array((0, n))]
     middle = chain[1] if len(chain) == 3 else sparse.eye_array(chain[0].shape[1], format="csr")
-    return stored, [keep @ chain[0], middle, chain[-1] @ keep]
+    return stored, [
+        sparse.hstack([a @ chain[0] for a, _ in sides], format="csr"),
+        sparse.block_diag([middle] * len(sides), format="csr"),
+        sparse.vstack([chain[-1] @ b for _, b in sides], format="csr"),
+    ]
 
 
 def _total(chain: list[Any], target: Target) -> float:

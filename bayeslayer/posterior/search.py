@@ -63,11 +63,18 @@ def best_pairs(
     """
     leaders, everyone = _Leaders(top, statistic, slack), np.ones(target.n_nodes, bool)
     marked = everyone if chosen is None else chosen
-    _scan(leaders, rates, target, marked.copy(), everyone.copy(), progress)
+    done = ~everyone  # the nodes all of whose undirected pairs have been offered
+    for sources, targets in target.blocks:
+        _scan(leaders, rates, target, sources & marked, targets & ~done, progress)
+        if target.directed:
+            _scan(leaders, rates, target, sources & ~marked, targets & marked, progress)
+        else:
+            done |= sources & marked
     if target.directed:
-        _scan(leaders, rates, target, ~marked, marked.copy(), progress)
         return leaders.i, leaders.j
-    flip = (leaders.j < leaders.i) & marked[leaders.j]
+    # The source is the end of the earlier kind, else the chosen end, else the earlier one.
+    first, second = target.blocks.kind[leaders.i], target.blocks.kind[leaders.j]
+    flip = np.where(first == second, (leaders.j < leaders.i) & marked[leaders.j], second < first)
     return np.where(flip, leaders.j, leaders.i), np.where(flip, leaders.i, leaders.j)
 
 

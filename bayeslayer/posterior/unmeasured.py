@@ -11,7 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from bayeslayer.evidence.channel import Channel
+from bayeslayer.evidence.degrees import or_typical
 from bayeslayer.evidence.keys import Key, Reason
+from bayeslayer.models.known import rectangles
 from bayeslayer.network.target import Lenders, Target
 from bayeslayer.posterior.rates import Rates
 from bayeslayer.support.arrays import values_at
@@ -25,6 +27,9 @@ def with_stand_in(rates: Rates, target: Target, lenders: Lenders) -> Rates:
     j = rng.integers(target.n_nodes, size=_SAMPLE)
     codes = np.unique(np.r_[i * target.n_nodes + j, j * target.n_nodes + i][np.tile(i != j, 2)])
     i, j = np.divmod(codes, target.n_nodes)
+    i, j = (end[target.blocks.hold(i, j)] for end in (i, j))
+    if not len(i):  # the layer joins no kind of which a node is unmeasured
+        return rates
     shortfall = max(0, 1 - rates.mean_at(i, j).sum() / channel.at(i, j).sum())
     weight = np.full((rates.n_draws, 1), shortfall / len(rates.sides), rates.w.dtype)
     return replace(rates, w=np.hstack([rates.w, weight]), channels=(*rates.channels, channel))
@@ -33,16 +38,14 @@ def with_stand_in(rates: Rates, target: Target, lenders: Lenders) -> Rates:
 def _typical_links(target: Target, lenders: Lenders) -> Channel:
     """Return (α + β·votes)·degree·degree, fitted on the measured pairs, for the other pairs."""
     links, measured = target.links, target.measured
-    source, end = (
-        np.where(measured, degree, degree[measured].mean()) + 0.3
-        for degree in (links.sign().sum(axis=1), links.sign().sum(axis=0))
-    )
+    source, end = (or_typical(links.sign().sum(axis=axis), target) + 0.3 for axis in (1, 0))
     votes = sparse.coo_array(sum((x.sign() for x in lenders.layers.values()), 0 * links))
     votes.eliminate_zeros()
     i, j = votes.row, votes.col
     held, known = votes.data * source[i] * end[j], target.is_known(i, j)
     found = values_at(links, i, j).sum()
-    alpha = (links.sum() - found + 1) / (source[measured].sum() * end[measured].sum())
+    exposed = sum(source[a].sum() * end[b].sum() for a, b in rectangles(target.blocks, measured))
+    alpha = (links.sum() - found + 1) / exposed
     beta = found / (held[known].sum() + 1)
     stored = sparse.csr_array((beta * held * ~(measured[i] & measured[j]), (i, j)), links.shape)
     stored.eliminate_zeros()

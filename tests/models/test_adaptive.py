@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import gaps, known_pairs, network, prepared, related_layers, tidy
+from networks import gaps, known_pairs, network, prepared, related_layers, tidy, with_kinds
 from numpyro.infer.util import potential_energy
 from scipy import stats
 
@@ -68,6 +68,8 @@ CASES = {
     "undirected": (False, False, False),
     "directed counts with gaps": (True, True, True),
     "undirected counts with gaps": (False, True, True),
+    "directed kinds": (True, False, False),
+    "undirected kinds with gaps": (False, False, True),
 }
 
 
@@ -80,9 +82,13 @@ def test_sweep_objective_and_numpyro_density_equal_the_naive_ones(case, size, fl
     net, unmeasured = network(directed=directed, counts=counts), {}
     if gapped:
         net, unmeasured = gaps(net)
+    known = known_pairs(14, directed, **unmeasured)
+    if "kinds" in case:
+        net, pairs = with_kinds(net)
+        known *= pairs
+        unmeasured["unknown"] = [(i, j) for i, j in unmeasured.get("unknown", []) if pairs[i, j]]
     options = {"n_components": 3, "counts": counts, **unmeasured}
     model, channels = build_model(*prepared(net, **options))
-    known = known_pairs(14, directed, **unmeasured)
     naive = Naive(net.matrix("a").toarray(), known, channels, model.priors, directed, counts)
     program = bl.numpyro_model(net, "a", **options)
     energy = jax.jit(lambda p: potential_energy(program, (), {}, jax.tree.map(jax.numpy.log, p)))
@@ -165,3 +171,12 @@ def test_listing_all_of_a_nodes_pairs_is_naming_the_node(directed):
     pairs = [(13, node) for node in range(13)] + [(node, 13) for node in range(13 * directed)]
     listed, named = bl.fit(net, "a", unknown=pairs), bl.fit(net, "a", unknown_nodes=[13])
     assert listed.rank(200).equals(named.rank(200))
+
+
+def test_an_unmeasured_node_is_typical_of_its_kind():
+    links = np.zeros((60, 60))
+    links[:9, 10:] = np.random.default_rng(0).random((9, 50)) < 0.3
+    kinds = {node: "drug" if node < 10 else "protein" for node in range(60)}
+    net = bl.Multiplex.from_matrices({"a": links + links.T}).with_kinds(kinds)
+    expected = bl.fit(net, "a", unknown_nodes=[9]).score(9, range(10, 60)).sum()
+    assert 0.7 < expected / links[:9].sum(axis=1).mean() < 1.4

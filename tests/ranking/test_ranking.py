@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import network, non_links
+from networks import network, non_links, with_kinds
 
 import bayeslayer as bl
 from bayeslayer.posterior import rates, search
@@ -47,6 +47,18 @@ def test_pruned_blocks_find_the_exact_top(model, directed, as_if_large, monkeypa
         np.testing.assert_allclose(table["score"], np.sort(scores[touching])[::-1][:top], rtol=1e-6)
         assert len({pair if directed else frozenset(pair) for pair in pairs_of(table)}) == top
     assert sum(block.size for block in scanned) < 0.8 * len(scores)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("nodes", [None, [0, 1, 2, 4]])
+def test_a_ranking_holds_each_pair_of_joined_kinds_once(directed, nodes):
+    net, pairs = with_kinds(network(directed=directed))
+    i, j = non_links(net)
+    wanted = (pairs[i, j] > 0) & (np.isin(i, nodes) | np.isin(j, nodes) | (nodes is None))
+    listed = pairs_of(bl.fit(net, "a").rank(10**6, nodes=nodes))
+    found = listed if directed else [(min(pair), max(pair)) for pair in listed]
+    assert sorted(found) == list(zip(i[wanted], j[wanted], strict=True))
+    assert len({(a % 3, b % 3) for a, b in listed}) == 3  # each pair of kinds in one order
 
 
 @pytest.mark.parametrize("by", ["mean", "lower", "upper"])
