@@ -8,7 +8,6 @@ from collections.abc import Collection, Iterator
 from io import BytesIO
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,6 +22,7 @@ SUFFIXES = (".csv", ".tsv", ".json", ".xlsx")
 # What a spreadsheet would run. A plain negative number is no formula.
 _FORMULA = re.compile(r"(?!-[0-9]+(\.[0-9]+)?\Z)(\s*[-=+@＝＋－＠]|[\t\r\n])")
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_LENGTH = 2**20, 2**14, 2**15 - 1
+_LEAST_ROUNDED = 10**15  # a spreadsheet keeps 15 digits of a number
 
 
 def write_table(table: pd.DataFrame | pd.Series, path: PathLike, *, raw: bool = False) -> None:
@@ -82,11 +82,11 @@ def delimited(table: pd.DataFrame, delimiter: str, raw: bool) -> str:
     for row in _rows(table):
         # Without quotes, such a row would be read back as a comment.
         writer = quoting if row and str(row[0]).startswith(("#", "%")) else usual
-        writer.writerow(row if raw else ["'" + x if is_formula(x) else x for x in row])
+        writer.writerow(row if raw else [f"'{x}" if is_formula(x) else x for x in row])
     return "".join(line[:-2] + "\n" for line in lines)
 
 
-def is_formula(cell: Any) -> bool:
+def is_formula(cell: object) -> bool:
     return isinstance(cell, str) and bool(_FORMULA.match(cell))
 
 
@@ -95,14 +95,14 @@ def utf8(text: str) -> bytes:
     return text.encode(errors="backslashreplace")
 
 
-def _rows(table: pd.DataFrame) -> Iterator[list[Any]]:
+def _rows(table: pd.DataFrame) -> Iterator[list[object]]:
     """Yield the header and each row as Python values, with None for a missing one."""
     yield [str(name) for name in table.columns]
     for row in table.astype(object).where(table.notna(), None).to_numpy().tolist():
         yield [plain(cell) for cell in row]
 
 
-def _is_infinite(cell: Any) -> bool:
+def _is_infinite(cell: object) -> bool:
     return isinstance(cell, float) and math.isinf(cell)
 
 
@@ -128,7 +128,8 @@ def _workbook(table: pd.DataFrame) -> bytes:
     for line, row in enumerate(_rows(table), 1):
         for column, value in enumerate(row):
             cell = sheet.cell(line, column + 1)
-            if isinstance(value, int | float | None) and not _is_infinite(value):
+            too_long = isinstance(value, int) and abs(value) >= _LEAST_ROUNDED
+            if isinstance(value, int | float | None) and not (_is_infinite(value) or too_long):
                 cell.value = value
                 continue
             cell.value = text = _cell_text(value)
@@ -143,7 +144,7 @@ def _workbook(table: pd.DataFrame) -> bytes:
     return content.getvalue()
 
 
-def _cell_text(value: Any) -> str:
+def _cell_text(value: object) -> str:
     text = str(value)
     if len(text) > _CELL_LENGTH or not fits_xml(text):
         raise InputError(f"A workbook cannot hold the label {text[:60]!r}; write .csv or .json.")
