@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from bayeslayer.io import read, read_pairs
+from bayeslayer.io.building import build
 from bayeslayer.io.formats.edges import read_edges
-from bayeslayer.io.links import build
 from bayeslayer.io.options import Options
 from bayeslayer.io.source import Source, as_path
 from bayeslayer.network.multiplex import Multiplex, announce

@@ -1,14 +1,14 @@
 """Reading networks from files. docs/formats.md describes each format.
 
 A file passes through ``source`` (bytes and text), ``table`` (cells) and its format's reader,
-which returns ``Links``. ``links.build`` makes the network.
+which returns ``Links``. ``building`` makes the network.
 """
 
 from collections.abc import Iterable, Mapping
 
+from bayeslayer.io.building import build
 from bayeslayer.io.detection import read_file
 from bayeslayer.io.folder import read_files, read_folder
-from bayeslayer.io.links import build
 from bayeslayer.io.lists import read_labels, read_pairs
 from bayeslayer.io.options import Options
 from bayeslayer.io.source import Source, as_path
@@ -40,10 +40,9 @@ def read(
     Args:
         path: The file, folder or files. Each file may be compressed.
         directed: The direction of all layers, whatever the file says.
-        format: "long", "wide", "edges", "extended", "muxviz", "mpx", "biogrid", "matrix" or
-            "graphml".
+        format: A name from docs/formats.md, such as "long", "wide", "matrix" or "graphml".
         columns: The name, or the position from 1, of the "layer", "source", "target" and
-            "weight" columns.
+            "weight" columns. In a graph file, the name of an edge attribute.
         header: Whether the table's first row names its columns.
         delimiter: One character, "tab", or "space" for any run of spaces and tabs.
         decimal: The decimal mark of the weights, "." or ",".

@@ -1,9 +1,11 @@
 """The files that list a network's nodes or layers, and give their numbers a label."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from bayeslayer.io.delimited import HEAD
@@ -11,23 +13,34 @@ from bayeslayer.io.header import skip_titles
 from bayeslayer.io.links import Links
 from bayeslayer.io.names import CATALOGUE_KEYS, CATALOGUE_LABELS, is_position, simplified
 from bayeslayer.io.source import Source
+from bayeslayer.io.spelling import in_full
 from bayeslayer.io.table import Table, read_table
 from bayeslayer.support.errors import counted
 
 
 def label_nodes(source: Source, links: Links, path: Path) -> Links:
-    """Give the nodes of ``source`` the labels in ``path``, and keep those without a link."""
-    labels = _read_catalogue(source, path)
+    """Give the nodes of ``source`` the labels and data in ``path``, even those without a link."""
+    labels, data = _read_catalogue(source, path)
     frame = _relabel(source, links.frame, ["source", "target"], labels, path)
-    nodes = [*labels.values(), *(labels.get(node, node) for node in links.nodes)]
-    return replace(links, frame=frame, nodes=nodes)
+
+    def named(nodes: Iterable[str]) -> list[str]:
+        return [labels.get(node, node) for node in nodes]
+
+    carried = dict(zip(named(links.carried), links.carried.values(), strict=True))
+    return replace(
+        links,
+        frame=frame,
+        nodes=[*labels.values(), *named(links.nodes)],
+        sides={layer: (named(a), named(b)) for layer, (a, b) in links.sides.items()},
+        carried=carried | {node: carried.get(node, {}) | x for node, x in data.items()},
+    )
 
 
 def label_layers(source: Source, links: Links, path: Path) -> Links:
-    labels = _read_catalogue(source, path)
-    return Links(
-        _relabel(source, links.frame, ["layer"], labels, path),
-        nodes=links.nodes,
+    labels, _ = _read_catalogue(source, path)
+    return replace(
+        links,
+        frame=_relabel(source, links.frame, ["layer"], labels, path),
         layers=list(labels.values()),
         directed={labels.get(key, key): value for key, value in links.directed.items()},
         numbers={name: int(key) for key, name in labels.items() if is_position(key)},
@@ -49,27 +62,29 @@ def distinct_labels(source: Source, labels: dict[str, str]) -> dict[str, str]:
 def _relabel(
     source: Source, frame: pd.DataFrame, columns: list[str], labels: dict[str, str], path: Path
 ) -> pd.DataFrame:
-    used = {key for column in columns for key in frame[column].unique()}
+    coded = {column: pd.factorize(frame[column].to_numpy()) for column in columns}
+    used = {key for _, keys in coded.values() for key in keys}
     if not used <= labels.keys() and used <= set(labels.values()):
         return frame  # the links already use the labels
+    labels = {in_full(key): label for key, label in labels.items()} | labels
     frame = frame.copy()
-    for column in columns:
-        codes, keys = pd.factorize(frame[column])
-        for code, key in enumerate(keys):
-            if key not in labels:
-                line = frame.index[(codes == code).argmax()]
-                raise source.error(
-                    f"the {column} {key!r} is not in {path.name}; add it there or correct the row.",
-                    line if source.path.is_file() and line else None,
-                )
-        named = pd.Index([labels[key] for key in keys], dtype=object)
-        frame[column] = pd.Series(named.take(codes), index=frame.index, dtype=object)
+    for column, (codes, keys) in coded.items():
+        named = [labels.get(key) or labels.get(in_full(key)) for key in keys]
+        if None in named:
+            code = named.index(None)
+            raise source.error(
+                f"the {column} {keys[code]!r} is not in {path.name}; add it there or correct the "
+                "row.",
+                frame.index[(codes == code).argmax()] if source.path.is_file() else None,
+            )
+        frame[column] = pd.Series(np.array(named, object)[codes], frame.index, object)
     return frame
 
 
-def _read_catalogue(source: Source, path: Path) -> dict[str, str]:
-    """Map identifiers to labels. Where the file has no labels, each identifier is its own."""
-    table = read_table(source.other(path, columns={}, header=None, delimiter=None, sheet=None))
+def _read_catalogue(source: Source, path: Path) -> tuple[dict[str, str], dict[str, dict[str, str]]]:
+    """Map identifiers to labels, and labels to the other columns. A label may be the identifier."""
+    file = source.other(path, columns={}, header=None, delimiter=None, sheet=None)
+    table = read_table(file, stray_quotes=True)
     if not len(table):
         raise table.source.error("it is empty; list one identifier and label a line, or remove it.")
     key, label, width = 0, min(1, table.width - 1), 2
@@ -89,7 +104,10 @@ def _read_catalogue(source: Source, path: Path) -> dict[str, str]:
     for row in pd.Index(identifiers).duplicated().nonzero()[0][:1]:
         raise table.error(f"{identifiers[row]!r} is listed twice; keep one of its rows.", row)
     labels = dict(zip(identifiers, table.labels(label, "label"), strict=True))
-    return distinct_labels(table.source, labels)
+    labels = distinct_labels(table.source, labels)
+    others = {c: name for c, name in enumerate(table.names or ()) if name and c not in (key, label)}
+    rows = zip(labels.values(), table.cells.tolist(), strict=True) if others else ()
+    return labels, {node: {name: row[c] for c, name in others.items()} for node, row in rows}
 
 
 def _rejoin_labels(table: Table, label: int, width: int) -> Table:

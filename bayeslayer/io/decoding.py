@@ -1,7 +1,8 @@
-"""Bytes to text: encodings and line ends."""
+"""Bytes to text: encodings, line ends and invisible differences."""
 
 import codecs
 import re
+import unicodedata
 
 _MARKS = {  # UTF-32 first, because its mark begins like that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -11,6 +12,7 @@ _MARKS = {  # UTF-32 first, because its mark begins like that of UTF-16
     codecs.BOM_UTF8: "utf-8",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff]")
+_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b")  # no-break and zero-width spaces
 _FIX = "save the file as UTF-8, or set encoding (--encoding), such as cp1252, cp1251 or gbk."
 
 
@@ -24,7 +26,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
     assumption = None
     try:
         text = data.decode(stated or "utf-8")
-    except UnicodeError as error:
+    except (UnicodeError, LookupError) as error:
         if stated or not _looks_western(data):
             line = len((data[: getattr(error, "start", 0)] + b".").splitlines())
             raise UnreadableTextError(f"this is not {stated or 'UTF-8'}; {_FIX}", line) from None
@@ -43,6 +45,11 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
             text.count("\n", 0, control.start()) + 1,
         )
     return text, assumption
+
+
+def tidy(cell: str) -> str:
+    """Even out spaces and accents, so that labels which look the same are the same."""
+    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE).strip())
 
 
 def _marked_encoding(data: bytes) -> str | None:

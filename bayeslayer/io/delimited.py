@@ -18,7 +18,6 @@ _MARKS = ("#", "%")
 _DELIMITERS = ("\t", ";", ",", "|")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*')
 _NUMBER = r"[-+]?[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]+)?"
-_NETWORKX_DATA = re.compile(r"([ ,;\t])\{(?:'weight': ([^,{}]+))?\}$")
 
 
 def split_lines(source: Source) -> tuple[str, list[str]]:
@@ -29,8 +28,6 @@ def split_lines(source: Source) -> tuple[str, list[str]]:
         delimiter, lines[0] = delimiter or hint[1], ""
     filled = (line for line in lines if line.strip() and not COMMENT.match(line))
     sample = list(islice(filled, 5 * HEAD))
-    if sample and all(map(_NETWORKX_DATA.search, sample)):
-        lines = [_NETWORKX_DATA.sub(lambda data: data[1] + (data[2] or "1"), x) for x in lines]
     delimiter = delimiter or _find_delimiter(source, sample)
     if b"#" in source.data or b"%" in source.data:
         _blank_comments(source, lines, delimiter, sample)
@@ -59,6 +56,17 @@ def parse(source: Source, lines: Iterable[str], delimiter: str) -> Iterator[Row]
         ) from None
     if spanning:
         source.note(f"a quoted cell runs on from line {spanning}; check for a stray quote there.")
+
+
+def with_quotes_closed(line: str, delimiter: str) -> str:
+    """Return the line, with every cell in quotes if its own quotes do not add up."""
+    spaced = line.replace("\t", " ") if delimiter == " " else line
+    try:
+        next(csv.reader([spaced], delimiter=delimiter, skipinitialspace=True, strict=True), None)
+    except csv.Error:
+        cells = line.split(None if delimiter == " " else delimiter)
+        return delimiter.join('"' + cell.replace('"', '""') + '"' for cell in cells)
+    return line
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -1,6 +1,7 @@
 """A folder or a list of files, one a layer."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from bayeslayer.io.catalogue import label_nodes
@@ -9,12 +10,16 @@ from bayeslayer.io.formats.edges import label_files
 from bayeslayer.io.formats.muxviz import is_configuration
 from bayeslayer.io.links import Links, merge
 from bayeslayer.io.source import Source, unpacked_name
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.formats import FORMATS
 from bayeslayer.support.labels import natural_order
 
 _SUFFIXES = (
     *("", ".csv", ".tsv", ".tab", ".txt", ".dat", ".edges", ".edgelist", ".el", ".ncol"),
     *(".xlsx", ".xlsm", ".graphml", ".mpx", ".tab2", ".tab3"),
 )
+_OTHER_SUFFIXES = [suffix for each in FORMATS.values() for suffix in each.suffixes.split()]
+_CONFIGURATION_BYTES = 2**16  # a larger file is one only if its name says so
 # Left out without a note, so never 'citation.txt' or 'license_deals.csv', which may be layers.
 _UNSEEN = re.compile(
     r"(\.|~\$|README|LICEN[CS]E_).*|(?i:readme|licen[cs]e|thumbs.db|desktop.ini)(\.txt|\.md)?"
@@ -26,10 +31,15 @@ _ABOUT = re.compile(r"(.*[_.-])?(nodes|layout|layers|metadata|attributes|config)
 
 def read_folder(folder: Source) -> Links:
     paths = [x for x in natural_order(folder.path.iterdir()) if not _UNSEEN.fullmatch(x.name)]
-    files = [x for x in paths if x.is_file() and unpacked_name(x).suffix.lower() in _SUFFIXES]
-    configurations = [
-        x for x in files if "config" in _stem(x) and is_configuration(folder.other(x))
+    suffixes = {x: unpacked_name(x).suffix.lower() for x in paths if x.is_file()}
+    # Beside a table, a file of another tool with the same name is the same layer once more.
+    stems = {_stem(x) for x, suffix in suffixes.items() if suffix in _SUFFIXES}
+    files = [
+        x
+        for x, suffix in suffixes.items()
+        if suffix in _SUFFIXES or (suffix in _OTHER_SUFFIXES and _stem(x) not in stems)
     ]
+    configurations = [x for x in files if _is_configuration(folder, x)]
     if len(configurations) == 1:
         folder.note(f"read the files that {configurations[0].name} lists.")
         return read_file(folder.other(configurations[0]))
@@ -53,8 +63,8 @@ def read_files(origin: Source, paths: list[Path], nodes: Path | None = None) -> 
     parts: list[Links] = []
     homes: dict[str, Path] = {}
     for path in paths:
-        source = origin.other(path)
-        links = read_file(source, one_layer=len(paths) > 1)
+        source = origin.other(path, one_layer=len(paths) > 1)
+        links = read_file(source)
         if links.frame.empty:
             source.note("it holds no links.")
         for layer in links.all_layers():
@@ -66,6 +76,16 @@ def read_files(origin: Source, paths: list[Path], nodes: Path | None = None) -> 
             homes[layer] = path
         parts.append(label_nodes(source, links, nodes) if nodes and not links.numbers else links)
     return parts[0] if len(parts) == 1 else merge(parts)
+
+
+def _is_configuration(folder: Source, path: Path) -> bool:
+    file = Source(path, folder.options)  # a look must leave no notes
+    if "config" in _stem(path):
+        return is_configuration(file)
+    with suppress(InputError):
+        small = file.suffix == ".txt" and path.stat().st_size < _CONFIGURATION_BYTES
+        return small and b";" in file.data and is_configuration(file)
+    return False
 
 
 def _stem(path: Path) -> str:

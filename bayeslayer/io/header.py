@@ -2,13 +2,14 @@
 
 from collections import Counter
 from dataclasses import replace
+from string import digits
 
 import numpy as np
 
 from bayeslayer.io.delimited import HEAD, is_header
-from bayeslayer.io.names import header_strength, is_position, usual_roles
+from bayeslayer.io.names import are_default, header_strength, is_position, usual_roles
 from bayeslayer.io.table import Table
-from bayeslayer.io.weights import is_number
+from bayeslayer.io.weights import is_number, mostly_numbers
 from bayeslayer.support.errors import counted
 
 
@@ -102,6 +103,15 @@ def _first_row_differs(table: Table) -> bool:
     first, body = table.cells[0], table.cells[1:]
     if not len(body):
         return False
+    if not first[0] and all(first[1:]) and numbers_rows(body[:, 0]):
+        return True
+    if are_default(first.tolist()):  # 0, 1, 2 above a column of other labels is no link
+        stem = first[-1].rstrip(digits)
+        if any(
+            all(x.rstrip(digits) != stem for x in c) and not mostly_numbers(c)
+            for c in body[:1000].T
+        ):
+            return True
     above_numbers = any(
         cell and not is_number(cell) and all(map(is_number, body[:1000, column]))
         for column, cell in enumerate(first)
@@ -123,13 +133,18 @@ def _with_names(table: Table) -> Table:
     keep = np.ones(len(table), bool)
     keep[repeats] = False
     body = replace(table, names=names).take(keep)
-    if body.width == len(names) + 1 and _has_row_names(body):
+    # R writes row numbers, and no name above them.
+    if body.width == len(names) + 1 and all(body.cells[:, -1]) and _has_row_names(body):
         return replace(body, names=["", *names])
     body.check_width(len(names))
     return body
 
 
 def _has_row_names(body: Table) -> bool:
-    """R writes row numbers, and no name above them."""
-    numbers = [str(number) for number in range(1, len(body) + 1)]
-    return all(body.cells[:, -1]) and body.cells[:, 0].tolist() == numbers
+    first = body.cells[:, 0]
+    return numbers_rows(first) and (first[0] == "1" or len(first) > 3)
+
+
+def numbers_rows(cells: np.ndarray) -> bool:
+    """Say whether each row has a number of its own, as it has even after sorting or filtering."""
+    return all(x.isdecimal() and len(x) < 19 for x in cells) and len(set(cells)) == len(cells)

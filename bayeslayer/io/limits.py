@@ -5,3 +5,5 @@ LINES = 20_000_000
 CELLS = 200_000_000
 LAYERS = 10_000
 NODES_TIMES_LAYERS = 500_000_000  # every sparse layer keeps one pointer a node
+NODES = 2_000_000  # that a file may declare by their number alone
+NESTING = 50  # levels of XML elements, GML lists or MATLAB cells

@@ -2,53 +2,83 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 Roles = dict[str, int]  # role → column, from 0
 
+
+def _pairs(text: str) -> list[tuple[str, str]]:
+    return [(a, b) for a, _, b in (pair.partition("/") for pair in text.split())]
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+_TRIPLES = _pairs("subject/object head/tail subj/obj h/t s/o")
+_ONE_WAY = _pairs(
+    "origin/destination sender/receiver sender/recipient ego/alter exporter/importer "
+    "regulator/target tf/target"
+)
 _DIRECTED_ENDS = [
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("src", "trg"),
-    ("source", "destination"),
-    ("source", "dest"),
-    ("origin", "destination"),
-    ("sender", "receiver"),
-    ("sender", "recipient"),
-    ("ego", "alter"),
-    ("exporter", "importer"),
-    ("subject", "object"),
-    ("bait", "prey"),
-    ("regulator", "target"),
-    ("tf", "target"),
+    *_pairs(
+        "source/target from/to src/dst src/dest src/tgt src/trg source/destination source/dest"
+    ),
+    *_ONE_WAY,
+    *_pairs("subject/object bait/prey"),
 ]
-_NODE_WORDS = ("node", "name", "label", "id", "nodeid", "vertex", "actor", "gene", "protein")
-_TWIN_WORDS = (*_NODE_WORDS, "interactor", "officialsymbolinteractor", "person", "country", "v")
+# These count only where no other pair is there, since they can name mere details of a link.
+_RARE_ONE_WAY = _pairs(
+    "caller/callee citing/cited follower/followee predator/prey lender/borrower seller/buyer "
+    "supplier/customer reporter/partner"
+)
+_TWO_KINDS = _pairs("drug/target drug/protein virus/host host/parasite gene/disease")
+_NODE_WORDS = _words("node name label id nodeid vertex actor gene protein nid entity")
+_TWIN_WORDS = _NODE_WORDS + _words(
+    "interactor officialsymbolinteractor person country v participant"
+)
 _ENDS = [
     *_DIRECTED_ENDS,
     *((a + word, b + word) for word in _NODE_WORDS for a, b in _DIRECTED_ENDS),
     *((word + a, word + b) for word in _NODE_WORDS for a, b in _DIRECTED_ENDS),
     *((word + a, word + b) for word in _TWIN_WORDS for a, b in ("12", "ab", "ij")),
-    ("i", "j"),
-    ("u", "v"),
+    *_pairs("i/j u/v"),
+    *((a + word, b + word) for word in ("", *_NODE_WORDS) for a, b in _TRIPLES[:3] + _RARE_ONE_WAY),
+    *_TRIPLES[3:],
+    *_TWO_KINDS,
 ]
 _LAYER_ENDS = [
     *((a + "layer", b + "layer") for a, b in _DIRECTED_ENDS),
     *(("layer" + a, "layer" + b) for a, b in (*_DIRECTED_ENDS, "12", "ab", "ij")),
 ]
 _END_NAMES = {name for pair in _ENDS for name in pair}
-_SINGLE = {
+SINGLE = {
     "layer": (
         *("layer", "layername", "layerlabel", "layerid", "layers", "relation", "relationship"),
         *("relationtype", "edgetype", "linktype", "interactiontype", "interaction", "predicate"),
-        *("network", "kind", "type"),
+        *("network", "kind", "type", "etype", "sharedinteraction", "rel"),
     ),
     "weight": ("weight", "weights", "edgeweight", "w", "count", "strength", "value"),
 }
-ROW_NUMBERS = ("", "id", "index", "unnamed0", "edgeid", "row")
+ROW_NUMBERS = ("", "id", "index", "unnamed0", "edgeid", "row", "rowid", "rownames", "indexlevel0")
+# Of a column that says whether its row is a link. The weak ones could be layers as well.
+OUTCOMES = _words("label labels islink isedge haslink hasedge outcome groundtruth ytrue")
+WEAK_OUTCOMES = _words("y class link linked edge exists interaction interacts observed positive")
+# The last word of a column's name, which may be followed by one of CODE_WORDS.
+LAYER_WORDS = _words(
+    "layer relation relationship type kind category product commodity item sector mode channel "
+    "effect mechanism method assay hs cmd sitc"
+)
+CODE_WORDS = _words("id code name label no number 2 4 6")
+RECORD_WORDS = _words(
+    "id ids uid suid index idx code pmid pmids pubmed doi url reference references author year yr "
+    "month day date period timestamp datetime pvalue pval padj qvalue fdr rank remark remarks note "
+    "notes comment comments description split fold taxid taxon"
+)
+# The first word of the name of a column that may be made from the others.
+SUMMARY_WORDS = _words(
+    "combined total sum overall final mean average avg max aggregate score confidence any all"
+)
 CATALOGUE_KEYS = ("nodeid", "layerid", "id")
 CATALOGUE_LABELS = ("nodelabel", "layerlabel", "label", "name", "node", "layer")
 
@@ -56,6 +86,57 @@ CATALOGUE_LABELS = ("nodelabel", "layerlabel", "label", "name", "node", "layer")
 def simplified(name: str) -> str:
     """Return 'edgeweight' for 'Edge_Weight (kg)'."""
     return re.sub(r"\([^()]*\)|[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def words(name: str) -> list[str]:
+    """Return ['node', '1', 'string', 'id'] for 'node1_stringID (new)'."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|\([^()]*\)", " ", name)
+    return re.findall(r"\d+|[^\W\d_]+", parted.casefold())
+
+
+def are_default(names: Sequence[str]) -> bool:
+    """Recognise V1, V2, V3 and 0, 1, 2, which R, pandas and others give to unnamed columns."""
+    keys = [key for key in map(simplified, names) if key not in ROW_NUMBERS]
+    return len(keys) > 1 and any(
+        keys == [f"{stem}{first + n}" for n in range(len(keys))]
+        for stem in ("", "v", "x", "c", "f", "col", "column", "var", "field")
+        for first in (0, 1)
+    )
+
+
+def twins(names: Sequence[str]) -> tuple[int, int] | None:
+    """Find the first two names that differ as 'gene_id_a' and 'gene_id_b' do."""
+    parts = [tuple(words(name)) for name in names]
+    places = {part: column for column, part in enumerate(parts)}
+    other = dict([*_DIRECTED_ENDS[::-1], *_TRIPLES[:2], *_pairs("1/2 a/b i/j x/y")])
+    for column, part in enumerate(parts):
+        for n, word in enumerate(part):
+            twin, third = ((*part[:n], x, *part[n + 1 :]) for x in (other.get(word, ""), "3"))
+            if len(part) > 1 and twin in places and third not in places:
+                return column, places[twin]
+    return None
+
+
+def are_triples(ends: tuple[str, ...]) -> bool:
+    return _are_among(ends, _TRIPLES)
+
+
+def imply_direction(*ends: str) -> bool:
+    return _are_among(tuple(map(simplified, ends)), _ONE_WAY + _RARE_ONE_WAY)
+
+
+def _are_among(ends: tuple[str, ...], pairs: list[tuple[str, str]]) -> bool:
+    return any(ends == (a + word, b + word) for a, b in pairs for word in ("", *_NODE_WORDS))
+
+
+def names_organism(name: str) -> bool:
+    return bool(re.search("organism|species|taxid|taxon", simplified(name)))
+
+
+def organisms(cells: Iterable[str]) -> set[str]:
+    """Return '9606' for 'taxid:9606(human)' or '9606.ENSP01'. Negative numbers are no organism."""
+    found = (re.match(r"(?:taxid:)?(-?\d+|[^\W\d_].{2,})", cell) for cell in cells)
+    return {each[1] for each in found if each and each[1][0] != "-"}
 
 
 def is_position(column: str | int) -> bool:
@@ -89,7 +170,7 @@ def usual_roles(names: Sequence[str], given: Mapping[str, int] | None = None) ->
     if not _END_NAMES.isdisjoint(free):  # most rows are data, and the list is long
         assign("source", "target", _ENDS)
     assign("layer", "target_layer", _LAYER_ENDS)
-    for role, keys in _SINGLE.items():
+    for role, keys in SINGLE.items():
         for key in keys:
             if key in free:
                 roles.setdefault(role, free[key])

@@ -1,18 +1,61 @@
-"""Which column of a table plays which role: as told, by name, or by position."""
+"""Which column of a table plays which role: as told, by name, or from the values."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from bayeslayer.io.header import first_row_is_new
+from bayeslayer.io import names as vocabulary
+from bayeslayer.io.direction import says_directed
+from bayeslayer.io.header import first_row_is_new, numbers_rows
 from bayeslayer.io.names import Roles, locate, simplified, usual_roles
+from bayeslayer.io.options import ROLES
+from bayeslayer.io.order import (
+    ENOUGH_ROWS,
+    EXTENDED,
+    LAYER_FIRST,
+    ONE_LAYER,
+    TRIPLES,
+    Order,
+    alike_columns,
+    guess_order,
+)
+from bayeslayer.io.spare import Spare
 from bayeslayer.io.table import Table
-from bayeslayer.io.weights import is_number, mostly_numbers
+from bayeslayer.io.weights import TRUTH, is_number, mostly_numbers
 from bayeslayer.support.errors import InputError
 
 SET_COLUMNS = "set columns (--columns)"
-EXTENDED = ("source", "layer", "target", "target_layer", "weight")
-LAYER_FIRST = ("layer", "source", "target", "weight")
-LAYER_THIRD = ("source", "target", "layer", "weight")
-ONE_LAYER = ("source", "target", "weight")
+# Each of these formats has one order of columns, with or without the last, the weight.
+_FIXED_ORDERS = {"edges": LAYER_FIRST, "extended": EXTENDED}
+_WEIGHTED_SUFFIXES = (".edgelist", ".ncol")  # NetworkX and igraph put the weight third
+
+
+class Layout(NamedTuple):
+    """Beside ROLES, a column may be the "target_layer", the "direction" or the "outcome"."""
+
+    roles: Roles
+    layers: tuple[int, ...] = ()  # the columns of a wide table
+    triples: bool = False  # statements such as 'Ana advises Bo', which have a direction
+
+
+def choose_layout(table: Table) -> Layout:
+    """Decide how to read a table, and note whatever was guessed or left out."""
+    options, roles = table.source.options, named_roles(table)
+    if table.names is None and (options.format == "wide" or _is_multitensor(table, roles)):
+        return _wide_by_position(table, roles)
+    if "source" in roles and "target" in roles:
+        return _with_spare_columns(table, roles, guessed=False)
+    if order := _FIXED_ORDERS.get(options.format or ""):
+        if table.width not in (len(order) - 1, len(order)) or options.columns:
+            raise _ask(table, f"the columns are not {', '.join(order)}")
+        return Layout(dict(zip(order, range(table.width), strict=False)))
+    free = [c for c in range(table.width) if c not in roles.values() and not _is_index(table, c)]
+    if "source" not in roles and "target" not in roles:
+        if table.names and (ends := _evident_ends(table, table.names, roles, free)):
+            return _with_spare_columns(table, roles | ends, guessed=True)
+        if not options.columns and not roles:
+            return _by_order(table, free)
+    raise _ask(table, "cannot tell which columns are the source and the target")
 
 
 def given_roles(table: Table) -> Roles:
@@ -36,8 +79,11 @@ def named_roles(table: Table) -> Roles:
     if table.names is None:
         return given
     names = list(table.names)
-    if (stated := direction_column(table)) is not None:
-        names[stated] = ""
+    if vocabulary.are_default(names) and len(list(filter(None, names))) > 2 and not given:
+        return {}
+    stated = [c for c in range(len(names)) if c not in given.values() and _is_direction(table, c)]
+    for column in stated:
+        names[column] = ""
     roles = usual_roles(names, given)
     keys = [simplified(name) for name in names]
     for role, column in roles.items():
@@ -46,89 +92,177 @@ def named_roles(table: Table) -> Roles:
                 f"two columns are named {names[column]!r}; {SET_COLUMNS} to the position of the "
                 f"{role}, such as {role}={column + 1}."
             )
-    return roles
+    says_yes_or_no = "layer" in roles.keys() - given and keys[roles["layer"]] == "interaction"
+    if says_yes_or_no and set(table.cells[:, roles["layer"]]) <= TRUTH.keys():
+        return usual_roles([x if simplified(x) != "interaction" else "" for x in names], given)
+    return roles | {"direction": stated[0]} if stated else roles
 
 
-def direction_column(table: Table) -> int | None:
-    """Find the column in which Gephi writes 'Directed' or 'Undirected'."""
-    for column, name in enumerate(table.names or ()):
-        if simplified(name) in ("type", "direction") and len(table):
-            values = {cell.casefold() for cell in set(table.cells[:, column])}
-            if values <= {"directed", "undirected"}:
-                return column
-    return None
+def note_organisms(table: Table, columns: list[int]) -> None:
+    found = sorted(vocabulary.organisms(set(table.cells[:, columns].flat)))
+    if len(found) > 1:
+        table.source.note(
+            f"its rows are of {len(found)} organisms ({', '.join(found[:5])}), all read as one "
+            "network. To study one organism, keep only its rows."
+        )
 
 
-def in_order(order: tuple[str, ...], width: int) -> Roles:
-    return {role: column for column, role in enumerate(order[:width])}
+def _is_direction(table: Table, column: int) -> bool:
+    key, cells = simplified((table.names or [])[column]), table.cells[:, column]
+    if not len(cells) or key.startswith(("layer", "source", "target")):
+        return False
+    if key in ("directed", "isdirected"):
+        return {cell.casefold() for cell in set(cells)} <= TRUTH.keys()
+    return says_directed(cells[0]) is not None and None not in map(says_directed, set(cells))
 
 
-def ask_for_columns(table: Table, problem: str) -> InputError:
-    return table.source.error(
-        f"{problem}; {SET_COLUMNS}, such as layer=1,source=2,target=3, to {_choices(table)}, or "
-        "set format (--format) or delimiter (--delimiter)."
-    )
+def _is_index(table: Table, column: int) -> bool:
+    """Recognise the row names that R and pandas write."""
+    cells = table.cells[:, column]
+    if table.width < 3:
+        return False
+    if table.names is not None:
+        unnamed = simplified(table.names[column]) in vocabulary.ROW_NUMBERS
+        return unnamed and (len(set(cells)) == len(cells) or not any(cells))
+    if column or len(cells) < ENOUGH_ROWS or not numbers_rows(cells):
+        return False
+    # A chain of numbered nodes counts up as well, but then the next column does too.
+    counts_up = cells.tolist() == [str(int(cells[0]) + n) for n in range(len(cells))]
+    return counts_up and not any(map(mostly_numbers, table.cells[:, 1:3].T))
 
 
-def guess_roles(table: Table, one_layer: bool) -> Roles:
-    """Choose among the usual orders of a table without names, or refuse if it stays unclear.
+def _evident_ends(table: Table, names: list[str], roles: Roles, free: list[int]) -> Roles:
+    """Find the ends under unusual names: twin names, the only two left, or shared values."""
+    if vocabulary.are_default(names) and not roles:
+        return {}
+    found = vocabulary.twins([names[column] for column in free])
+    if len(free) == 2 or (not found and table.source.options.format == "wide" and len(free) > 2):
+        found = (0, 1)
+    found = found or alike_columns(table.cells[:, free])
+    return {"source": free[found[0]], "target": free[found[1]]} if found else {}
 
-    ``one_layer`` says that the file is expected to hold a single layer.
-    """
-    order = _guess_order(table, one_layer)
-    if order is None:
-        raise ask_for_columns(table, "cannot tell which column is the layer, source and target")
-    roles = in_order(order, table.width)
-    unsure = table.source.options.header is None and table.names is None and len(table) > 3
+
+def _by_order(table: Table, free: list[int]) -> Layout:
+    source, cells, names = table.source, table.cells[:, free], table.names
+    if names and not vocabulary.are_default(names) and len(free) > 2 + source.one_layer:
+        raise _ask(table, "cannot tell which columns are the source and the target")
+    orders = guess_order(cells, source.one_layer)
+    if ONE_LAYER in orders and source.suffix in _WEIGHTED_SUFFIXES:
+        orders = [ONE_LAYER]
+    if len(orders) != 1:
+        # R's V1 and V2 are the usual names of two vertices as well.
+        if names and "source" in (roles := usual_roles(names)) and TRIPLES not in orders:
+            return _with_spare_columns(table, roles, guessed=True)
+        readings = [_placed(order, free) for order in orders]
+        raise _ask(table, "cannot tell which column is the layer, source and target", readings)
+    roles = _placed(orders[0], free)
+    unsure = source.options.header is None and names is None and len(table) > 3
     if unsure and not any(map(is_number, table.cells[0])) and first_row_is_new(table):
         if "layer" in roles:
             raise table.error(
                 "this may be a header or a link; set header (--header or --no-header).", 0
             )
-        table.source.note(
+        source.note(
             f"read line {table.lines[0]} as a link. If it is a header, set header (--header)."
         )
-    return roles
+    customary = source.suffix == ".edges" and table.width > 3 and orders[0] != TRIPLES
+    if names or (table.width > 2 and not customary):
+        found = f"took line {table.lines[0] - 1} as a header" if names else "found no header"
+        listed = ["row number"] * (table.width - len(free)) + list(roles)
+        source.note(
+            f"{found} and read the columns as {', '.join(listed).replace('_', ' ')}. If that is "
+            f"wrong, {SET_COLUMNS} or header (--header, --no-header)."
+        )
+    return Layout(roles, triples=orders[0] == TRIPLES)
 
 
-def _guess_order(table: Table, one_layer: bool) -> tuple[str, ...] | None:
-    if table.width == 2:
-        return ONE_LAYER
-    if table.width not in (3, 4, 5):
-        return None
-    columns = list(table.cells.T)
-    values = [set(column) for column in columns]
-    numeric = [mostly_numbers(column) for column in columns]
-    if table.width == 5:
-        return EXTENDED if numeric[4] and _is_extended(columns, values) else None
-    if table.width == 3 and numeric[2] and (one_layer or not numeric[1]):
-        whole = all(cell.isdecimal() for cell in values[2])
-        # Beside named nodes, 1, 2, 3 could as well be layers.
-        return None if whole and not one_layer and len(values[2]) > 1 else ONE_LAYER
-    if table.width == 4:
-        paired = len(table) > 4 and len(values[3]) > 1 and np.mean(columns[1] == columns[3]) > 0.7
-        if paired or not numeric[3]:
-            return EXTENDED if paired and not numeric[3] else None
-
-    def shared(a: int, b: int) -> float:
-        return len(values[a] & values[b]) / len(values[a] | values[b])
-
-    if all(numeric[:3]):  # numbers overlap by chance, so both signs must speak against custom
-        if not all(cell.isdecimal() for cell in values[2] - {""}):
-            return ONE_LAYER if table.width == 3 and not any(map(str.isalpha, values[2])) else None
-        against = shared(0, 1) > shared(1, 2) and len(values[2]) < len(values[0])
-        return None if against else LAYER_FIRST
-    if (shared(0, 1), -len(values[2])) > (shared(1, 2), -len(values[0])):
-        return None if numeric[2] else LAYER_THIRD
-    return LAYER_FIRST
+def _placed(order: Order, columns: list[int]) -> Roles:
+    return dict(zip(order, columns, strict=False))
 
 
-def _is_extended(columns: list[np.ndarray], values: list[set[str]]) -> bool:
-    """Tell 'node layer node layer weight' from 'layer node layer node weight' and wide tables."""
-    fewer_nodes = len(values[0] | values[2]) < len(values[1] | values[3])
-    swapped = fewer_nodes and np.mean(columns[0] == columns[2]) > np.mean(columns[1] == columns[3])
-    zeros = np.isin(columns[4], ["0", "0.0"]).mean() > 0.1
-    return bool(values[1] & values[3]) and not swapped and not zeros
+def _with_spare_columns(table: Table, roles: Roles, guessed: bool) -> Layout:
+    """Complete the roles of a table whose ends are known."""
+    source, names, told = table.source, table.names or [], table.source.options.columns
+    spare, format = Spare(table, roles), source.options.format
+    if "weight" not in told and format != "wide" and (outcome := spare.outcome()) is not None:
+        roles = roles | {"outcome": outcome}
+        spare = Spare(table, roles)
+    may_be_wide = format not in ("long", *_FIXED_ORDERS) and roles.keys() <= {
+        *ROLES[1:3],
+        "direction",
+    }
+    layers: list[int] = []
+    if format == "wide":
+        roles = {end: roles[end] for end in ("source", "target")}
+        spare = Spare(table, roles)
+        if not (layers := spare.layer_columns()):
+            raise _ask(table, "a wide table needs a source, a target and layer columns")
+    elif may_be_wide and spare.is_wide():
+        layers = spare.layer_columns()
+    elif "layer" not in roles and not told:
+        found = _layer_and_weight(table, spare, roles)
+        roles, guessed = roles | found, guessed or bool(found)
+
+    left_out = [c for c in spare.all if c not in layers and c not in roles.values()]
+    note_organisms(table, [c for c in left_out if vocabulary.names_organism(names[c])])
+    chosen = {"source", "target"} <= told.keys() and ("layer" in roles or not spare.categories)
+    if guessed or (layers and format != "wide") or (left_out and (layers or not chosen)):
+        used = [f"{role}={names[c] or c + 1}" for role, c in roles.items() if role in ROLES]
+        used += [f"each of {len(layers)} columns of numbers as a layer"] * bool(layers)
+        unused = ", ".join(repr(names[column]) for column in left_out[:10])
+        source.note(
+            f"read {', '.join(used)}{f' and left out {unused}' if unused else ''}. To change that, "
+            f"{SET_COLUMNS}."
+        )
+    ends = tuple(simplified(names[roles[end]]) for end in ("source", "target") if names)
+    return Layout(roles, tuple(layers), "layer" in roles and vocabulary.are_triples(ends))
+
+
+def _layer_and_weight(table: Table, spare: Spare, roles: Roles) -> Roles:
+    """Give columns with unusual names their evident roles."""
+    layers = [] if table.source.one_layer else spare.likely_layers()
+    if len(layers) > 1 and spare.recurring:
+        readings = [{"layer": column} for column in layers]
+        raise _ask(table, "several columns could name the layer", readings)
+    found = {"layer": layers[0]} if len(layers) == 1 else {}
+    lone = len(spare.all) == 1 and not found  # its bad cells are reported, and not passed over
+    weights = spare.numbers if lone else spare.likely_weights(found.get("layer"))
+    return found | {"weight": weights[0]} if len(weights) == 1 and "weight" not in roles else found
+
+
+def is_marked(table: Table) -> bool:
+    """MultiTensor begins every row with an E, for edge."""
+    marked = table.width > 3 and table.names is None and np.mean(table.cells[:, 0] == "E") > 0.5
+    if marked and table.width > 4:
+        for row in np.flatnonzero(table.cells[:, 0] != "E")[:1]:
+            raise table.error("the row does not begin with E like the others; correct it.", row)
+    return bool(marked) and bool((table.cells[:, 0] == "E").all())
+
+
+def _is_multitensor(table: Table, roles: Roles) -> bool:
+    return not roles and table.source.options.format is None and is_marked(table)
+
+
+def _wide_by_position(table: Table, roles: Roles) -> Layout:
+    start = int(is_marked(table))
+    ends = {"source": roles.get("source", start), "target": roles.get("target", start + 1)}
+    layers = tuple(c for c in range(start, table.width) if c not in ends.values())
+    if not layers or len(set(ends.values())) < 2 or max(ends.values()) >= table.width:
+        raise _ask(table, "a wide table needs a source, a target and layer columns")
+    for column in layers:  # a short row has lost a cell, and nothing says which
+        table.labels(column, "weight")
+    return Layout(ends, layers)
+
+
+def _ask(table: Table, problem: str, readings: list[Roles] | None = None) -> InputError:
+    """Refuse a table, with the flag for each likely reading if there are any."""
+    if readings:
+        flags = (" ".join(f"{role}={c + 1}" for role, c in each.items()) for each in readings[:5])
+        return table.source.error(f"{problem}; {SET_COLUMNS} to {', or to '.join(flags)}.")
+    return table.source.error(
+        f"{problem}; {SET_COLUMNS}, such as layer=1 source=2 target=3, to {_choices(table)}, or "
+        "set format (--format) or delimiter (--delimiter)."
+    )
 
 
 def _choices(table: Table) -> str:

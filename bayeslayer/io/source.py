@@ -7,33 +7,45 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from io import BytesIO
+from io import BufferedIOBase, BytesIO
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO, TypedDict, Unpack
 
 from bayeslayer.io import limits
-from bayeslayer.io.decoding import UnreadableTextError, decode
+from bayeslayer.io.decoding import UnreadableTextError, decode, tidy
 from bayeslayer.io.options import Options
 from bayeslayer.support.errors import InputError
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
-_UNPACKERS: dict[bytes, Callable[[BinaryIO], Any]] = {
+_UNPACKERS: dict[bytes, Callable[[BinaryIO], BufferedIOBase]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]1AY&SY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
 _ZIP = b"PK\x03\x04"
+_WORKBOOK = "[Content_Types].xml"
 _DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "is an old or password-protected Office file",
     b"%PDF": "is a PDF document",
+    b"\x80\x04\x95": "is a pickle, which could run any code",
+    b"\x80\x05\x95": "is a pickle, which could run any code",
 }
 
 
-def as_path(path: Any) -> Path:
+class _Changes(TypedDict, total=False):
+    format: str | None
+    columns: Mapping[str, str | int]
+    header: bool | None
+    delimiter: str | None
+    encoding: str | None
+    sheet: str | int | None
+
+
+def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike) or os.fspath(path) == "" or "\0" in str(path):
         shown = repr(path) if isinstance(path, str) else f"a {type(path).__name__}"
         raise InputError(f"The path is {shown}; give the name of a file or folder.")
@@ -54,6 +66,12 @@ class Source:
     path: Path
     options: Options
     notes: dict[str, dict[str, None]] = field(default_factory=dict)  # text → names of files
+    one_layer: bool = False  # it is one of several files, one a layer
+
+    @property
+    def layer(self) -> str:
+        """The name of the file's layer, where it names none."""
+        return tidy(self.stem)
 
     @property
     def stem(self) -> str:
@@ -63,12 +81,12 @@ class Source:
     def suffix(self) -> str:
         return unpacked_name(self.path).suffix.lower()
 
-    def other(self, path: Path, **changes: Any) -> "Source":
+    def other(self, path: Path, one_layer: bool = False, **changes: Unpack[_Changes]) -> "Source":
         """Return another file of the same network."""
-        return Source(path, replace(self.options, **changes), self.notes)
+        return Source(path, replace(self.options, **changes), self.notes, one_layer)
 
     def error(self, problem: str, line: int | None = None) -> InputError:
-        place = str(self.path) if line is None else f"{self.path}, line {line}"
+        place = f"{self.path}, line {line}" if line else str(self.path)
         return InputError(" ".join(f"{place}: {problem}".splitlines()))
 
     def note(self, text: str) -> None:
@@ -81,6 +99,10 @@ class Source:
             first, *others = files
             sentences.append(f"{first}{f' and {len(others)} more' if others else ''}: {text}")
         return sentences
+
+    def refuse_columns(self) -> None:
+        if self.options.columns:
+            raise self.error("its format has no columns to choose; drop columns (--columns).")
 
     def check_size(self, size: int, limit: int, unit: str) -> None:
         if size > limit:
@@ -106,7 +128,12 @@ class Source:
 
     @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(_ZIP)
+        return self.data.startswith(_ZIP) and _WORKBOOK.encode() in self.data
+
+    @property
+    def is_text(self) -> bool:
+        """Say whether it has been read as text."""
+        return "lines" in vars(self)
 
     @cached_property
     def lines(self) -> list[str]:
@@ -137,11 +164,11 @@ class Source:
             raise self.error(f"cannot read it ({error.strerror}); give a readable file.") from None
 
     def _unzipped(self, data: bytes) -> bytes:
-        """Return the one file in an archive. A workbook, which is an archive too, stays whole."""
+        """Return the one file in an archive. A workbook or an .npz stays whole."""
         with zipfile.ZipFile(BytesIO(data)) as archive:
             members = archive.infolist()
             self.check_size(sum(each.file_size for each in members), limits.BYTES, "bytes")
-            if "[Content_Types].xml" in archive.namelist():
+            if any(x == _WORKBOOK or x.endswith(".npy") for x in archive.namelist()):
                 return data
             files = [
                 each

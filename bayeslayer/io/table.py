@@ -1,22 +1,21 @@
 """A rectangle of text cells, from delimited text or a workbook."""
 
-import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from itertools import chain
 from operator import methodcaller
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bayeslayer.io import limits
-from bayeslayer.io.delimited import Row, parse, split_lines
+from bayeslayer.io.decoding import tidy
+from bayeslayer.io.delimited import Row, parse, split_lines, with_quotes_closed
 from bayeslayer.io.source import Source
 from bayeslayer.io.workbook import ERROR_VALUES, sheet_rows
+from bayeslayer.support.arrays import Bools
 from bayeslayer.support.errors import InputError
-
-_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b")  # no-break and zero-width spaces
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Table:
     def width(self) -> int:
         return self.cells.shape[1]
 
-    def take(self, rows: Any) -> "Table":
+    def take(self, rows: slice | Bools) -> "Table":
         """Keep some rows, and drop the unnamed empty columns that this leaves at the end."""
         cells = self.cells[rows]
         width = cells.shape[1]
@@ -67,19 +66,16 @@ class Table:
             )
 
 
-def tidy(cell: str) -> str:
-    """Even out spaces and accents, so that labels which look the same are the same."""
-    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE).strip())
-
-
-def read_table(source: Source) -> Table:
+def read_table(source: Source, stray_quotes: bool = False) -> Table:
+    """Read the cells. With ``stray_quotes``, a quote that its line leaves open is a letter."""
     if source.is_workbook:
         return gather(source, sheet_rows(source))
     delimiter, lines = split_lines(source)
     # str.split would also part a label at a no-break space.
     odd_spaces = delimiter == " " and not all(map(str.isascii, lines))
     if odd_spaces or b'"' in source.data:
-        return gather(source, parse(source, lines, delimiter), delimiter)
+        mend = partial(with_quotes_closed, delimiter=delimiter) if stray_quotes else str
+        return gather(source, parse(source, map(mend, lines), delimiter), delimiter)
     # Without quotes each line is one row, and splitting it is several times faster.
     split = str.split if delimiter == " " else methodcaller("split", delimiter)
     widths = np.fromiter(map(len, map(split, lines)), int, len(lines))
@@ -105,13 +101,21 @@ def gather(source: Source, rows: Iterable[Row], delimiter: str | None = None) ->
     return _rectangle(source, flat, np.array(widths, int), lines, delimiter)
 
 
+def named_table(source: Source, names: list[str], rows: Iterable[Row]) -> Table:
+    """Return rows that come with their names, and with one cell for each."""
+    table = gather(source, rows, "\t")
+    cells = np.full((len(table), len(names)), "", object)
+    cells[:, : table.width] = table.cells
+    return replace(table, cells=cells, names=names)
+
+
 def _tidied(rows: Iterable[list[str]]) -> np.ndarray:
     # The cache also makes equal cells share one string, which saves most of the memory.
     return np.fromiter(map(cache(tidy), chain.from_iterable(rows)), object)
 
 
 def _rectangle(
-    source: Source, flat: np.ndarray, widths: np.ndarray, lines: Any, delimiter: str | None
+    source: Source, flat: np.ndarray, widths: np.ndarray, lines: ArrayLike, delimiter: str | None
 ) -> Table:
     """Lay out the cells of rows with these ``widths``, and drop the empty rows."""
     width = int(widths.max(initial=0))

@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from bayeslayer.io.source import Source
 from bayeslayer.io.table import Table
+from bayeslayer.support.arrays import Bools, Floats
+from bayeslayer.support.errors import counted
 
 _GAPS = " '’"
 _GROUPS = {".": "," + _GAPS, ",": "." + _GAPS}  # what may part the thousands
@@ -17,6 +21,29 @@ _NUMBER = {
     for mark, groups in _GROUPS.items()
 }
 _TRUTH = {"true": 1.0, "false": 0.0}
+# The ways to say yes and no, in lower case.
+TRUTH = dict.fromkeys(("1", "1.0", "+1", "true", "t", "yes", "y", "positive", "pos"), True)
+TRUTH |= dict.fromkeys(("0", "0.0", "-1", "false", "f", "no", "n", "negative", "neg"), False)
+_MISSING = {
+    "",
+    "-",
+    "--",
+    "–",
+    ".",
+    "?",
+    "na",
+    "n/a",
+    "#n/a",
+    "<na>",
+    "nan",
+    "-nan",
+    "none",
+    "null",
+}
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
 
 
 def is_number(cell: str) -> bool:
@@ -25,8 +52,55 @@ def is_number(cell: str) -> bool:
 
 def mostly_numbers(cells: np.ndarray) -> bool:
     """Say whether a column is meant to hold weights, even if a few of its cells are bad."""
-    sample = [cell for cell in cells[:1000] if cell]
+    sample = [cell for cell in cells[:1000] if not is_missing(cell)]
     return 2 * sum(is_number(x) or x.lower() in _TRUTH for x in sample) >= len(sample)
+
+
+def as_numbers(cells: np.ndarray) -> Floats:
+    """Return a column for a first look, with either decimal mark. All else is 0."""
+    codes, texts = pd.factorize(cells)
+    with_point = _parse(texts, ".")
+    return np.nan_to_num(np.where(np.isnan(with_point), _parse(texts, ","), with_point))[codes]
+
+
+def link_weights(table: Table, column: int) -> Floats:
+    """Return the weight of each row. A row that lacks one is a link all the same."""
+    table, missing = _blanked(table, [column])
+    note_missing_weights(table.source, int(missing.sum()), table.lines[missing.argmax()])
+    return np.where(missing, 1, read_weights(table, [column]))[:, 0]
+
+
+def cell_weights(table: Table, columns: Sequence[int]) -> Floats:
+    """Return the cells of a matrix or a wide table, in which a gap is no link."""
+    blanked, missing = _blanked(table, columns)
+    if missing.any():
+        note_gaps(table.source, int(table.cells[:, columns][missing].astype(bool).sum()))
+    return read_weights(blanked, columns)
+
+
+def note_missing_weights(source: Source, count: int, line: int = 0) -> None:
+    if count:
+        place = f", from line {line}" if line else ""
+        source.note(f"gave the weight 1 to {counted(count, 'link')} without a weight{place}.")
+
+
+def note_gaps(source: Source, count: int) -> None:
+    if count:
+        source.note(
+            f"read {counted(count, 'cell')} with a missing value as no link. If such pairs were "
+            "never measured, give them to the fit as unknown (--unknown)."
+        )
+
+
+def _blanked(table: Table, columns: Sequence[int]) -> tuple[Table, Bools]:
+    """Empty the cells that say NA or the like, and return where the gaps are."""
+    chosen = table.cells[:, columns]
+    marks = [cell for cell in set(chosen.flat) if is_missing(cell)]
+    missing = np.isin(chosen, marks)
+    if any(marks):
+        table = replace(table, cells=table.cells.copy())
+        table.cells[:, columns] = np.where(missing, "", chosen)
+    return table, missing
 
 
 def read_weights(table: Table, columns: Sequence[int]) -> np.ndarray:

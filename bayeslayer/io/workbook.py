@@ -6,13 +6,17 @@ import warnings
 from collections.abc import Iterator
 from io import BytesIO
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING
 
 from bayeslayer.io import limits
 from bayeslayer.io.delimited import COMMENT, HEAD, Row, is_header
 from bayeslayer.io.names import locate
 from bayeslayer.io.source import Source
 from bayeslayer.support.errors import InputError
+
+if TYPE_CHECKING:
+    from openpyxl.cell import Cell
+    from openpyxl.worksheet.worksheet import Worksheet
 
 ERROR_VALUES = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!")
 
@@ -30,7 +34,7 @@ def sheet_rows(source: Source) -> list[Row]:
         raise source.error(f"cannot open the workbook ({error}); save it again as .xlsx.") from None
 
 
-def _choose(source: Source, sheets: list[Any]) -> Any:
+def _choose(source: Source, sheets: list["Worksheet"]) -> "Worksheet":
     titles = [sheet.title for sheet in sheets]
     fix = f"set sheet (--sheet) to one of {', '.join(map(repr, titles))}."
     if source.options.sheet is not None:
@@ -49,7 +53,7 @@ def _choose(source: Source, sheets: list[Any]) -> Any:
     return named[0]
 
 
-def _rows(source: Source, sheet: Any, note_dates: bool = False) -> Iterator[Row]:
+def _rows(source: Source, sheet: "Worksheet", note_dates: bool = False) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs record a wrong extent
     size = 0
     for line, row in enumerate(sheet.iter_rows(), 1):
@@ -68,7 +72,7 @@ def _rows(source: Source, sheet: Any, note_dates: bool = False) -> Iterator[Row]
         yield line, cells
 
 
-def _text(cell: Any) -> str:
+def _text(cell: "Cell") -> str:
     value = cell.value
     if value is None:
         return ""

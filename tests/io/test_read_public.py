@@ -17,7 +17,7 @@ def counts(net):
         ("fao/FAO.txt", (214, 364, 317605), True),
         ("lazega/Lazega-Law-Firm_multiplex.edges", (71, 3, 2571), True),
         ("aarhus/CS-Aarhus_multiplex.edges", (61, 5, 620), False),
-        ("celegans/celegans_genetic_multiplex.edges", (3879, 6, 8024), True),
+        ("celegans/celegans_genetic_multiplex.edges", (3879, 6, 7874), False),
         ("drosophila/drosophila_genetic_multiplex.edges", (8215, 7, 43129), True),
         ("london/london_transport_multiplex.edges", (369, 3, 441), False),
         ("formats/florentine.mpx", (15, 2, 35), False),

@@ -6,9 +6,17 @@ from pathlib import Path
 from bayeslayer.io.catalogue import label_layers, label_nodes
 from bayeslayer.io.header import split_header
 from bayeslayer.io.links import Links
-from bayeslayer.io.long import read_long
+from bayeslayer.io.rows import read_rows
 from bayeslayer.io.source import Source, unpacked_name
 from bayeslayer.io.table import read_table
+
+
+def read(source: Source) -> Links:
+    nodes, layers = label_files(source)
+    if source.one_layer and not layers and source.options.format is None:
+        return read_rows(split_header(read_table(source)))
+    source.one_layer = False
+    return read_edges(source, nodes, layers)
 
 
 def label_files(source: Source) -> tuple[Path | None, Path | None]:
@@ -29,7 +37,7 @@ def read_edges(source: Source, nodes: Path | None, layers: Path | None) -> Links
     table = split_header(read_table(source))
     if layers and table.width in (3, 4) and source.options.format is None:
         source.options = source.other(source.path, format="edges").options
-    links = read_long(table, one_layer=False)
+    links = read_rows(table)
     if nodes:
         links = label_nodes(source, links, nodes)
     return label_layers(source, links, layers) if layers else links

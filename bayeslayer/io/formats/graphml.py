@@ -1,94 +1,88 @@
-"""GraphML, through NetworkX. The file is one layer, unless its edges have a 'layer'."""
+"""GraphML, as NetworkX, igraph, Cytoscape, Gephi, yEd and multinet write it."""
 
-import math
-import warnings
-from typing import Any
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
 
-from bayeslayer.io.catalogue import distinct_labels
-from bayeslayer.io.links import Links, link_frame
+from bayeslayer.io.decoding import tidy
+from bayeslayer.io.graphs import Attributes, Edge, Nodes, graph_links, label_key
+from bayeslayer.io.links import Links, note_between_layers
+from bayeslayer.io.markup import read_graph, required
 from bayeslayer.io.source import Source
-from bayeslayer.io.table import tidy
 
-_NAMESPACE = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
-
-
-def is_graphml(source: Source) -> bool:
-    return b"<graphml" in source.data[:4000].replace(b"\0", b"")
+# Such identifiers do not match from one file to the next, so a name is better.
+_OPAQUE = re.compile(r"n?\d+(::n\d+)*|(0x[0-9a-f]+:?)+")
+_TRUE = ("true", "1")
 
 
-def read_graphml(source: Source) -> Links:
-    graph = _graph(source)
-    labels, name = _node_labels(source, graph), tidy(source.stem)
-    defaults = _folded(graph.graph.get("edge_default", {}))
-    edges = [(i, j, defaults | _folded(data)) for i, j, data in graph.edges(data=True)]
-    layered = [("layer" in data) for _, _, data in edges]
-    if any(layered) and not all(layered):
-        raise source.error("only some edges have a layer; give one to all of them or to none.")
-    unused = {key for _, _, data in edges for key in data} - {"id", "layer", "weight"}
-    if unused:
-        source.note(
-            f"left out the edge attributes {', '.join(sorted(unused)[:10])}; only 'layer' and "
-            "'weight' are read."
+def read(source: Source) -> Links:
+    root, graph = read_graph(source, "GraphML")
+    if graph.find(".//hyperedge") is not None:
+        raise source.error("it holds hyperedges; write each as links between pairs of nodes.")
+    names = {
+        key.get("id", ""): key.get("attr.name") or key.get("id", "") for key in root.iter("key")
+    }
+
+    def defaults(kind: str) -> Attributes:
+        keys = (key for key in root.iter("key") if key.get("for", "all").lower() in (kind, "all"))
+        return {names[x.get("id", "")]: tidy(v) for x in keys if (v := x.findtext("default"))}
+
+    def attributes(element: Element) -> Attributes:
+        found = {}
+        for data in element.findall("data"):
+            if drawn := data.findtext(f".//{element.tag}label"):  # by yEd
+                found["label"] = tidy(drawn)
+            elif data.text and not len(data):
+                found[names.get(key := data.get("key", ""), key)] = tidy(data.text)
+        return found
+
+    of_nodes, of_edges = defaults("node"), defaults("edge")
+    nodes = {required(source, x, "id"): of_nodes | attributes(x) for x in graph.iter("node")}
+    edges = [
+        Edge(
+            required(source, edge, "source"),
+            required(source, edge, "target"),
+            of_edges | attributes(edge),
+            edge.get("directed", str(default)).lower() in _TRUE,
         )
-    weighted = any("weight" in data for _, _, data in edges)
-    frame = link_frame(
-        [tidy(str(data.get("layer", name))) for _, _, data in edges],
-        [labels[i] for i, _, _ in edges],
-        [labels[j] for _, j, _ in edges],
-        [_weight(source, *edge) for edge in edges] if weighted else None,
-    )
-    frame.index = [0] * len(frame)  # NetworkX does not keep lines
-    links = Links(frame, list(labels.values()), [] if any(layered) else [name])
-    if "" in links.nodes + links.all_layers():
-        raise source.error("a node or layer has a blank name; give it one.")
-    links.directed = dict.fromkeys(links.all_layers(), graph.is_directed())
-    return links
+        for edge, default in _edges(graph, False)
+    ]
+    opaque = all(map(_OPAQUE.fullmatch, nodes))
+    label = label_key(nodes, ("name", "label", "shared name")) if opaque else None
+    if label:
+        source.note(f"labelled the nodes by their attribute {label!r}.")
+    if edges and all("e_type" in edge.data for edge in edges):
+        nodes, edges = _from_multinet(source, nodes, edges)
+    return graph_links(source, nodes, edges, label)
 
 
-def _graph(source: Source) -> Any:
-    from networkx.readwrite.graphml import GraphMLReader
-
-    # XML declares its own encoding, unless an editor has saved it in another.
-    declared = b"encoding" in source.data[:100] and b"utf-8" not in source.data[:100].lower()
-    content: bytes | str
-    if declared and not source.options.encoding:
-        content = source.data
-    else:
-        content = "\n".join(source.lines).lstrip().replace("<graphml>", _NAMESPACE, 1)
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about ports and untyped keys
-            graphs = list(GraphMLReader(force_multigraph=True)(string=content))
-    except Exception as error:  # NetworkX raises whatever a bad value happens to cause
-        raise source.error(f"it is not valid GraphML ({error}); export it again.") from None
-    if len(graphs) != 1:
-        raise source.error(f"it holds {len(graphs)} graphs; give GraphML with one graph a file.")
-    return graphs[0]
+def _edges(graph: Element, directed: bool) -> Iterator[tuple[Element, bool]]:
+    """Yield each edge, in nested graphs too, with its graph's direction."""
+    if stated := graph.get("edgedefault"):
+        directed = stated.strip().lower() == "directed"
+    for child in graph:
+        if child.tag == "edge":
+            yield child, directed
+        for nested in child.findall("graph"):
+            yield from _edges(nested, directed)
 
 
-def _folded(data: dict[Any, Any]) -> dict[str, Any]:
-    return {str(key).casefold(): value for key, value in data.items() if value != ""}
-
-
-def _node_labels(source: Source, graph: Any) -> dict[str, str]:
-    """Prefer names to identifiers like n0, n1, which do not match from one file to the next."""
-    nodes = {node: _folded(data) for node, data in graph.nodes(data=True)}
-    if all(node.removeprefix("n").isdecimal() for node in nodes):
-        for key in ("name", "label"):
-            if nodes and all(key in data for data in nodes.values()):
-                source.note(f"labelled the nodes by their attribute {key!r}.")
-                names = {node: tidy(str(data[key])) for node, data in nodes.items()}
-                return distinct_labels(source, names)
-    return {node: tidy(node) for node in nodes}
-
-
-def _weight(source: Source, start: str, end: str, data: dict[str, Any]) -> float:
-    try:
-        weight = float(data.get("weight", 1))
-    except (TypeError, ValueError, OverflowError):
-        weight = math.nan
-    if not 0 <= weight < math.inf:
-        raise source.error(
-            f"the edge from {start!r} to {end!r} has weight {data['weight']!r}; use a number of "
-            "0 or more."
-        )
-    return weight
+def _from_multinet(source: Source, nodes: Nodes, edges: list[Edge]) -> tuple[Nodes, list[Edge]]:
+    """Undo multinet's 'work-work: weight', and its 'Ana:work' for an actor in one layer."""
+    kinds = {edge.data["e_type"] for edge in edges}
+    parts = {key: data.get("name", "").rpartition(":") for key, data in nodes.items()}
+    apart = all(actor for actor, _, _ in parts.values()) and all("-" in kind for kind in kinds)
+    layers = {layer for _, _, layer in parts.values()} if apart else kinds
+    inside = {f"{layer}-{layer}" if apart else layer: layer for layer in layers}
+    between = {kind for kind in kinds if kind not in inside}
+    between |= {x for x in kinds for a in layers if x.removeprefix(a + "-") in layers - {x, a}}
+    actors = {key: parts[key][0] if apart else key for key in nodes}
+    kept = []
+    for start, end, data, directed, _ in edges:
+        if data["e_type"] not in between:
+            layer = inside[data["e_type"]]
+            data = {name.removeprefix(f"{layer}-{layer}: "): x for name, x in data.items()}
+            start, end = actors.get(start, start), actors.get(end, end)
+            kept.append(Edge(start, end, data | {"e_type": layer}, directed))
+    note_between_layers(source, len(edges) - len(kept))
+    return {actor: {} for actor in actors.values()} if apart else nodes, kept

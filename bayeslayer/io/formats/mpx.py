@@ -3,29 +3,31 @@
 import re
 from collections import defaultdict
 
-from bayeslayer.io.delimited import COMMENT, HEAD, Row, parse
+from bayeslayer.io.delimited import COMMENT, Row, parse
 from bayeslayer.io.links import Links, link_frame, note_between_layers
+from bayeslayer.io.names import simplified
 from bayeslayer.io.source import Source
 from bayeslayer.io.table import gather, tidy
-from bayeslayer.io.weights import read_weights
+from bayeslayer.io.weights import link_weights
 
 _HEADING = re.compile(
-    r"#(?:(VERSION|TYPE)\b[\s,]*([\w.]*)"
-    r"|((?:ACTOR|NODE|VERTEX|EDGE) ATTRIBUTES|LAYERS|ACTORS|NODES|VERTICES|EDGES"
+    r"# ?(?:(VERSION|TYPE)\b[\s,]*([\w.]*)"
+    r"|((?:ACTOR|NODE|VERTEX|EDGE|LAYER) ATTRIBUTES|LAYERS|ACTORS|NODES|VERTICES|EDGES"
     r"|INT(?:RA|ER)LAYER EDGES))[\s,]*",
     re.IGNORECASE,
 )
-_SYNONYMS = {"NODES": "VERTICES", "INTRALAYER EDGES": "EDGES"}
+_SYNONYMS = {
+    "NODES": "VERTICES",
+    "NODE ATTRIBUTES": "VERTEX ATTRIBUTES",
+    "INTRALAYER EDGES": "EDGES",
+}
+_LAYER_FLAGS = {"DIRECTED", "UNDIRECTED", "LOOPS", "NOLOOPS", "WEIGHTED", "UNWEIGHTED"}
 
 Sections = dict[str, list[Row]]
 
 
-def is_mpx(source: Source) -> bool:
-    top = (line.strip() for line in source.lines[:HEAD])
-    return any(_HEADING.fullmatch(line) and line.split()[0].isupper() for line in top)
-
-
-def read_mpx(source: Source) -> Links:
+def read(source: Source) -> Links:
+    source.refuse_columns()
     sections = _sections(source)
     multilayer = _is_multilayer(source, sections["TYPE"])
     directed = _directions(source, sections["LAYERS"])
@@ -58,9 +60,7 @@ def read_mpx(source: Source) -> Links:
                 line,
             )
         weight = dict(zip(names, values, strict=False)).get("weight", "")
-        rows.append(
-            (line, [layer, start, end, weight or ("missing" if "weight" in names else "1")])
-        )
+        rows.append((line, [layer, start, end, weight or ("NA" if "weight" in names else "1")]))
     note_between_layers(source, between)
 
     declared = {name for names in attributes.values() for name in names}
@@ -69,17 +69,17 @@ def read_mpx(source: Source) -> Links:
     if not rows:
         return Links(link_frame([], [], []), nodes, layers)
     table = gather(source, rows, ",")
-    weights = read_weights(table, [3])[:, 0] if "weight" in declared else None
+    weights = link_weights(table, 3) if "weight" in declared else None
     layer_column, starts, ends, _ = table.cells.T
     links = Links(link_frame(layer_column, starts, ends, weights, table.lines), nodes, layers)
     if source.options.directed is None:  # the format's own default
         directed = dict.fromkeys(links.all_layers(), False) | directed
-    links.directed = directed
+    links.directed, links.carried = directed, _carried(sections)
     return links
 
 
 def _sections(source: Source) -> Sections:
-    lines = ["" if x.lstrip().startswith("--") or COMMENT.match(x) else x for x in source.lines]
+    lines = ["" if _is_remark(line.strip()) else line for line in source.lines]
     sections: Sections = defaultdict(list)
     section = "EDGES"  # a file may be nothing but links
     for line, raw in parse(source, lines, source.options.delimiter or ","):
@@ -93,6 +93,21 @@ def _sections(source: Source) -> Sections:
         if any(cells):
             sections[section].append((line, cells))
     return sections
+
+
+def _is_remark(line: str) -> bool:
+    is_heading = line.isupper() and _HEADING.fullmatch(line)
+    return line.startswith("--") or bool(COMMENT.match(line) and not is_heading)
+
+
+def _carried(sections: Sections) -> dict[str, dict[str, str]]:
+    """Return the actors' attributes. One that an actor has in a layer is named 'layer:name'."""
+    names = [cells[0] for _, cells in sections["ACTOR ATTRIBUTES"]]
+    carried = {row[0]: dict(zip(names, row[1:], strict=False)) for _, row in sections["ACTORS"]}
+    for _, (actor, layer, *values) in sections["VERTICES"]:
+        names = [":".join(row[:2]) for _, row in sections["VERTEX ATTRIBUTES"] if row[0] == layer]
+        carried.setdefault(actor, {}).update(zip(names, values, strict=False))
+    return carried
 
 
 def _need(source: Source, row: Row, *fields: str) -> list[str]:
@@ -110,16 +125,16 @@ def _is_multilayer(source: Source, rows: list[Row]) -> bool:
 
 
 def _directions(source: Source, rows: list[Row]) -> dict[str, bool]:
-    """Read 'layer,DIRECTED' and, from multilayer files, 'layer,layer,DIRECTED'."""
+    """Read 'layer,flags' and, from multilayer files, 'layer,layer,flags'."""
     directed: dict[str, bool] = {}
-    for line, cells in rows:
-        words = [cell.upper() for cell in cells]
-        at = next((i for i in (1, 2) if words[i : i + 1] in (["DIRECTED"], ["UNDIRECTED"])), None)
-        if at is None or not cells[0]:
+    for line, (layer, *rest) in rows:
+        words = [simplified(cell).upper() for cell in rest if cell]
+        two_layers = bool(words) and words[0] not in _LAYER_FLAGS
+        if not layer or (two_layers and rest[0] != layer and _LAYER_FLAGS.isdisjoint(words[1:2])):
             raise source.error("expected 'layer,DIRECTED' or 'layer,UNDIRECTED'; correct it.", line)
-        stated = words[at] == "DIRECTED"
-        if cells[at - 1] == cells[0] and directed.setdefault(cells[0], stated) != stated:
-            raise source.error(f"layer {cells[0]!r} has two directions; keep one of them.", line)
+        stated = "DIRECTED" in words
+        if (not two_layers or rest[0] == layer) and directed.setdefault(layer, stated) != stated:
+            raise source.error(f"layer {layer!r} has two directions; keep one of them.", line)
     return directed
 
 

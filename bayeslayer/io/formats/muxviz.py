@@ -8,7 +8,7 @@ from bayeslayer.io.delimited import COMMENT, HEAD
 from bayeslayer.io.formats.edges import read_edges
 from bayeslayer.io.header import split_header
 from bayeslayer.io.links import Links, merge
-from bayeslayer.io.long import read_long
+from bayeslayer.io.rows import read_rows
 from bayeslayer.io.source import Source
 from bayeslayer.io.table import read_table, tidy
 
@@ -29,7 +29,7 @@ def is_configuration(source: Source) -> bool:
     return plain and bool(_find(source, entries[0][1]))
 
 
-def read_configuration(source: Source) -> Links:
+def read(source: Source) -> Links:
     entries = [
         (line, _fields(text))
         for line, text in enumerate(source.lines, 1)
@@ -39,7 +39,7 @@ def read_configuration(source: Source) -> Links:
         raise source.error("it names no files; write one line 'links;label;layout' a layer.")
     parts: dict[str, Links] = {}
     for line, (path, label, layout) in entries:
-        file = source.other(_require(source, path, line), format=None)
+        file = source.other(_require(source, path, line), one_layer=True, format=None)
         nodes = _require(source, layout, line) if layout else None
         if len(entries) == 1 and (_FILE_NAME.match(label) or _find(source, label)):
             extended = source.other(file.path, format="extended")
@@ -47,10 +47,11 @@ def read_configuration(source: Source) -> Links:
         name = label or tidy(file.stem)
         if name in parts:
             raise source.error(f"the layer {name!r} is listed twice; rename one of them.", line)
-        links = read_long(split_header(read_table(file)), one_layer=True)
+        links = read_rows(split_header(read_table(file)))
         if len(links.all_layers()) > 1:
             raise source.error(f"{path} holds several layers; read that file itself.", line)
-        links = Links(links.frame.assign(layer=name), links.nodes, [name])
+        directed = {name: any(links.directed.values())} if links.directed else {}
+        links = Links(links.frame.assign(layer=name), links.nodes, [name], directed)
         parts[name] = label_nodes(file, links, nodes) if nodes else links
     return merge(list(parts.values()))
 

@@ -1,0 +1,76 @@
+"""The step from a file's links to a network."""
+
+from contextlib import suppress
+
+import pandas as pd
+
+from bayeslayer.io import limits
+from bayeslayer.io.direction import settle
+from bayeslayer.io.links import Links
+from bayeslayer.io.source import Source
+from bayeslayer.io.spelling import lookalikes, one_spelling
+from bayeslayer.io.weights import is_missing
+from bayeslayer.network.multiplex import Multiplex, assemble
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.labels import natural_order
+
+
+def build(source: Source, links: Links) -> Multiplex:
+    if links.frame.empty:
+        raise source.error("it holds no links; give a file with one row for each link.")
+    layers, nodes = links.all_layers(), links.all_nodes()
+    if len(layers) > limits.LAYERS or len(layers) * len(nodes) > limits.NODES_TIMES_LAYERS:
+        raise source.error(
+            f"{len(layers):,} layers of {len(nodes):,} nodes are over the limit; check that the "
+            "right column is the layer, and set columns (--columns) if not."
+        )
+    if "" in nodes or "" in layers:
+        raise source.error("a node or layer has a blank name; give it one.")
+    links, nodes = one_spelling(source, links, nodes)
+    frame, directed, reasons = settle(links, layers, source.options.directed)
+    kinds = _kinds(source, links)
+    notes = source.all_notes() + lookalikes(nodes, layers) + reasons
+    try:
+        return assemble(
+            frame,
+            directed,
+            natural_order(nodes),
+            layers,
+            links.numbers,
+            notes,
+            kinds,
+            _table(links),
+        )
+    except InputError as error:
+        raise source.error(str(error)) from None
+
+
+def _kinds(source: Source, links: Links) -> dict[str, str] | None:
+    """Make a kind of each side of a matrix. Sides that share a node are one kind."""
+    groups: dict[str, set[str]] = {}
+    for layer, sides in links.sides.items():
+        for side, members in zip(("row", "column"), sides, strict=True):
+            same = [name for name, group in groups.items() if not group.isdisjoint(members)]
+            name = same[0] if same else side if len(links.sides) == 1 else f"{layer} {side}"
+            groups[name] = set(members).union(*(groups.pop(each) for each in same))
+    if len(groups) < 2:
+        return None
+    sizes = ", ".join(f"{name!r} ({len(group):,})" for name, group in groups.items())
+    source.note(f"read the rows and columns as different kinds of node: {sizes}.")
+    return {node: name for name, group in groups.items() for node in natural_order(group)}
+
+
+def _table(links: Links) -> pd.DataFrame | None:
+    """Return the node data that the file carries, as numbers wherever a whole column is."""
+    cells = {
+        node: {name: value for name, value in values.items() if not is_missing(value)}
+        for node, values in links.carried.items()
+    }
+    names = {name for values in cells.values() for name in values}
+    if not names or len(names) * len(cells) > limits.CELLS:
+        return None
+    table = pd.DataFrame(list(cells.values()), list(cells), dtype=object)
+    for name in table:
+        with suppress(ValueError):
+            table[name] = table[name].astype(float)
+    return table

@@ -1,0 +1,53 @@
+"""A long or wide table as Parquet, through pyarrow, which is optional."""
+
+from io import BytesIO
+
+import numpy as np
+import pandas as pd
+
+from bayeslayer.io import limits
+from bayeslayer.io.decoding import tidy
+from bayeslayer.io.links import Links
+from bayeslayer.io.rows import read_rows
+from bayeslayer.io.source import Source
+from bayeslayer.io.table import Table
+from bayeslayer.support.errors import InputError
+
+
+def read(source: Source) -> Links:
+    try:
+        from pyarrow import parquet
+    except ImportError:
+        raise source.error("reading Parquet needs pyarrow; run: pip install pyarrow") from None
+    content = source.data
+    try:
+        about = parquet.read_metadata(BytesIO(content))
+        groups = map(about.row_group, range(about.num_row_groups))
+        source.check_size(sum(group.total_byte_size for group in groups), limits.BYTES, "bytes")
+        source.check_size(about.num_rows, limits.LINES, "lines")
+        source.check_size(about.num_rows * about.num_columns, limits.CELLS, "cells")
+        # As a dictionary, a long label that many rows share is held once.
+        file = parquet.ParquetFile(BytesIO(content), read_dictionary=about.schema.names)
+        names = [each.name for each in file.schema_arrow if not each.type.num_fields]
+        table = file.read(names, use_threads=False)
+        table.validate(full=True)
+        cells = np.column_stack([_texts(x.to_pandas(integer_object_nulls=True)) for x in table])
+    except InputError:
+        raise
+    except Exception as error:  # pyarrow's errors have no common class
+        raise source.error(f"cannot load it ({str(error)[:200]}); save it again.") from None
+    if nested := [name for name in file.schema_arrow.names if name not in names]:
+        source.note(f"left out the nested columns {', '.join(nested[:10])}.")
+    source.options.decimal = "."
+    lines = np.arange(len(cells)) + 2  # as if the names were line 1
+    return read_rows(Table(source, cells, lines, "\t", [tidy(name) for name in table.column_names]))
+
+
+def _texts(column: pd.Series) -> np.ndarray:
+    codes, values = pd.factorize(column)
+    return np.array([*map(_text, values), ""], object)[codes]
+
+
+def _text(value: object) -> str:
+    text = value.decode() if isinstance(value, bytes) else str(value)
+    return text.removesuffix(".0") if isinstance(value, float | np.floating) else tidy(text)

@@ -1,0 +1,106 @@
+"""A table's rows as links: one a row in a long table, one a positive cell in a wide one."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from bayeslayer.io.direction import commented_direction, orders_differ, says_directed, with_stated
+from bayeslayer.io.links import Links, link_frame, note_between_layers
+from bayeslayer.io.names import Roles, imply_direction
+from bayeslayer.io.roles import Layout, choose_layout, is_marked
+from bayeslayer.io.table import Table
+from bayeslayer.io.weights import TRUTH, cell_weights, link_weights
+from bayeslayer.support.errors import counted
+
+
+def read_rows(table: Table, layout: Layout | None = None) -> Links:
+    """Read the links. Without a layer column they form one layer, named after the file."""
+    source = table.source
+    if not len(table):
+        return Links(link_frame([], [], []), layers=[source.layer])
+    layout = layout or choose_layout(table)
+    roles = layout.roles
+    links = _wide(table, layout) if layout.layers else _long(table, roles)
+    if table.names:
+        links.one_way |= imply_direction(table.names[roles["source"]], table.names[roles["target"]])
+    if source.options.directed is not None:
+        return links
+    if "direction" in roles:
+        words = table.cells[np.searchsorted(table.lines, links.frame.index), roles["direction"]]
+        says = {word: TRUTH.get(word.casefold(), says_directed(word)) for word in set(words)}
+        return with_stated(source, links, np.array([says[word] for word in words], bool))
+    stated = commented_direction(source) if source.is_text else None
+    if stated is None and (layout.triples or (layout.layers and is_marked(table))):
+        stated, reason = True, "as triples are" if layout.triples else "MultiTensor's default"
+        source.note(
+            f"read the links as directed, {reason}. If they are undirected, set directed=False "
+            "(--undirected)."
+        )
+    if stated is not None:
+        links.directed = dict.fromkeys(links.all_layers(), stated)
+    return links
+
+
+def _long(table: Table, roles: Roles) -> Links:
+    if table.names is None:
+        table = _skip_counts(table, roles)
+    labels = {
+        role: table.labels(column, role.replace("_", " "))
+        for role, column in roles.items()
+        if role not in ("weight", "direction", "outcome")
+    }
+    weight = link_weights(table, roles["weight"]) if "weight" in roles else None
+    layer = labels.get("layer", table.source.layer)
+    links = Links(link_frame(layer, labels["source"], labels["target"], weight, table.lines))
+    keep = np.ones(len(table), bool)
+    if "target_layer" in roles:
+        keep = labels["layer"] == labels["target_layer"]
+        note_between_layers(table.source, int((~keep).sum()))
+    if "outcome" in roles:
+        present = np.array([TRUTH[cell.casefold()] for cell in table.cells[:, roles["outcome"]]])
+        keep &= present
+        if not present.all():
+            table.source.note(
+                f"set aside {counted(int((~present).sum()), 'row')} that the column "
+                f"{(table.names or [])[roles['outcome']]!r} marks as no link. A fit takes such "
+                "pairs as absent (--absent)."
+            )
+    if keep.all():
+        return links
+    layers = list(dict.fromkeys([*links.all_layers(), *labels.get("target_layer", ())]))
+    return replace(links, frame=links.frame[keep], nodes=list(links.all_nodes()), layers=layers)
+
+
+def _wide(table: Table, layout: Layout) -> Links:
+    """Without a header the layers are 1, 2, 3…"""
+    names = table.names
+    layers = [names[c] if names else str(n) for n, c in enumerate(layout.layers, 1)]
+    if len(set(layers)) < len(layers):
+        raise table.source.error("two layer columns have the same name; rename one of them.")
+    sources, targets = (table.labels(layout.roles[end], end) for end in ("source", "target"))
+    weights = cell_weights(table, layout.layers)
+    row, layer = np.nonzero(weights)
+    labels = np.array(layers, object)[layer]
+    frame = link_frame(labels, sources[row], targets[row], weights[row, layer], table.lines[row])
+    one_way = orders_differ(sources, targets, weights)
+    return Links(frame, nodes=[*{*sources, *targets}], layers=layers, one_way=one_way)
+
+
+def _skip_counts(table: Table, roles: Roles) -> Table:
+    """Skip a first row 'layers nodes nodes', which some collections put above numbered links."""
+    first = table.cells[0].tolist()
+    if list(roles) != ["layer", "source", "target"] or len(table) < 4 or table.width != 3:
+        return table
+    body = table.cells[1:]
+    layers, nodes = set(body[:, 0]), set(body[:, 1:].flat)
+    if not all(re.fullmatch("[0-9]{1,18}", cell) for cell in {*first, *layers, *nodes}):
+        return table
+    counts_layers = int(first[0]) in (len(layers), max(map(int, layers)))
+    counts_nodes = int(first[1]) in (len(nodes), max(map(int, nodes)))
+    # A true link can match the first two counts, so the third must rule that out.
+    counts_more = first[2] == first[1] or (int(first[2]) == len(body) and first[2] not in nodes)
+    if not (counts_layers and counts_nodes and counts_more):
+        return table
+    table.source.note(f"skipped line {table.lines[0]}, which counts the layers and nodes.")
+    return table.take(slice(1, None))

@@ -1,0 +1,161 @@
+"""What the columns beside a link's two ends are: layers, a weight, or mere records."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from bayeslayer.io import names
+from bayeslayer.io.names import Roles, simplified, words
+from bayeslayer.io.order import ENOUGH_ROWS
+from bayeslayer.io.table import Table
+from bayeslayer.io.weights import TRUTH, as_numbers, is_missing, mostly_numbers
+
+_SAMPLE = 20_000  # rows that are looked at
+_YEARS = (1900, 2100)
+
+
+class Spare:
+    """The named columns without a role, sorted by their names and values."""
+
+    def __init__(self, table: Table, roles: Roles) -> None:
+        self.table, self.names = table, table.names or []
+        self.ends = [roles["source"], roles["target"]]
+        self.cells = table.cells[:_SAMPLE]
+        self.all = [
+            column
+            for column, name in enumerate(self.names)
+            if column not in roles.values() and simplified(name) not in names.ROW_NUMBERS
+        ]
+        self.values = {
+            c: as_numbers(self.cells[:, c]) for c in self.all if mostly_numbers(self.cells[:, c])
+        }
+        self.useful = [column for column in self.all if not self._is_record(column)]
+        self.numbers = [c for c in self.useful if c in self.values and any(table.cells[:, c])]
+
+    def outcome(self) -> int | None:
+        """Find the column of a training table that says which rows are links."""
+        sparse = [column for column in self.numbers if self._has_zeros(column)]
+        for column in self.all:
+            key = simplified(self.names[column])
+            named = key in names.OUTCOMES or (key in names.WEAK_OUTCOMES and {*sparse} <= {column})
+            if named and {cell.casefold() for cell in set(self.table.cells[:, column])} <= {*TRUTH}:
+                return column
+        return None
+
+    def layer_columns(self) -> list[int]:
+        """Return the columns that a wide table would have as layers."""
+        return [c for c in self.useful if c in self.values and not self._is_derived(c)]
+
+    def is_wide(self) -> bool:
+        """A wide table lists a pair once, and its layers differ in the pairs that they hold."""
+        layers = [column for column in self.layer_columns() if column in self.numbers]
+        if len(layers) < 2:
+            return False
+        if self.recurring and any(self._separates(column) for column in self.categories):
+            return False
+        return any(map(self._has_zeros, layers)) or not self.categories
+
+    def likely_layers(self) -> list[int]:
+        """Return the columns that may name each row's layer: the best, or those that tie."""
+        found = self.categories
+        if len(found) > 1 and self.recurring:
+            left = {column: self._repeats(column) for column in found}
+            found = [column for column in found if left[column] == min(left.values())]
+        return [column for column in found if self._is_hinted(column)] or found
+
+    def likely_weights(self, layer: int | None) -> list[int]:
+        return [c for c in self.numbers if c != layer and not (self.values[c] < 0).any()]
+
+    @cached_property
+    def categories(self) -> list[int]:
+        """The columns with a few values, each in several rows: words, or numbers that are codes."""
+        found, lone = [], len(self.all) == 1
+        for column in self.useful:
+            values, rows = set(self.table.cells[:, column]), len(self.table)
+            few = len(values) < rows if lone else 1 < len(values) <= rows / 2
+            if column in self.values:
+                padded = any(len(cell) > 1 and cell[0] == "0" for cell in values)
+                coded = padded or (self._is_hinted(column) and not values <= {"0", "1"})
+                few = few and coded and all(map(str.isdecimal, values))
+            if few and "" not in values and (lone or not values <= {*TRUTH}):
+                found.append(column)
+        return found
+
+    @cached_property
+    def recurring(self) -> int:
+        """How many rows repeat a pair, or 0 if they are few enough to be slips."""
+        repeats = self._repeats()
+        return repeats if repeats > 0.02 * len(self.table) else 0
+
+    def _repeats(self, *columns: int) -> int:
+        cells = self.table.cells[:, [*self.ends, *columns]]
+        return int(pd.DataFrame(cells, dtype=object).duplicated().sum())
+
+    def _separates(self, column: int) -> bool:
+        return 2 * self._repeats(column) <= self.recurring
+
+    def _is_hinted(self, column: int) -> bool:
+        parts = [word for word in words(self.names[column]) if word not in names.CODE_WORDS]
+        return bool(parts) and parts[-1] in names.LAYER_WORDS
+
+    def _has_zeros(self, column: int) -> bool:
+        return not (self.values[column] != 0).all()
+
+    def _is_record(self, column: int) -> bool:
+        """Recognise identifiers, dates, remarks and facts about one end."""
+        cells, parts = self.cells[:, column], words(self.names[column]) or [""]
+        numbers = self.values.get(column)
+        if numbers is not None:
+            present = numbers[[not is_missing(cell) for cell in cells]]
+            if not len(present) or np.mean(present == 0) > 0.1 or np.isin(present, (0, 1)).all():
+                return False
+        if any(self._is_about(parts, end) for end in self.ends):
+            return True
+        if self._is_hinted(column):
+            return False
+        if parts[-1] in names.RECORD_WORDS or "".join(parts) in names.RECORD_WORDS:
+            return True
+        if numbers is None or len(cells) < ENOUGH_ROWS or (present % 1).any():
+            return False
+        counts_rows = column == 0 and (np.diff(numbers) == 1).all()
+        is_year = _YEARS[0] <= present.min() and present.max() <= _YEARS[1]
+        is_instant = "time" in parts and present.min() > 1e8  # seconds since 1970
+        return bool(counts_rows or is_year or is_instant or self._numbers_an_end(column))
+
+    def _is_about(self, parts: list[str], end: int) -> bool:
+        """Recognise 'node1_string_id' beside 'node1'."""
+        own = words(self.names[end])
+        return 0 < len(own) < len(parts) and parts[: len(own)] == own
+
+    def _numbers_an_end(self, column: int) -> bool:
+        values = self.cells[:, column]
+        return any(
+            len(set(values)) == len(set(end)) == len(set(zip(values, end, strict=True)))
+            and 2 < len(set(end)) <= len(end) - ENOUGH_ROWS
+            for end in self.cells[:, self.ends].T
+        )
+
+    def _is_derived(self, column: int) -> bool:
+        """Recognise a total or a combined score. As a layer it would leak the answer."""
+        others = [self.values[c] for c in self.numbers if c != column]
+        if not others or column not in self.numbers:
+            return False
+        own, parts = self.values[column], words(self.names[column]) or [""]
+        rest = np.column_stack(others)
+        if not (own != 0)[(rest != 0).any(axis=1)].all():
+            return False
+        if parts[0] in names.SUMMARY_WORDS:
+            return True
+        rest = rest[:, (rest == 0).any(axis=0)]  # without other totals
+        if rest.shape[1] < 2 or len(own) < ENOUGH_ROWS or len(np.unique(own)) < 2:
+            return False
+        with np.errstate(all="ignore"):
+            made = (
+                rest.sum(1),
+                rest.mean(1),
+                rest.max(1),
+                (rest != 0).sum(1),
+                1 - (1 - rest).prod(1),
+            )
+            return not self._has_zeros(column) and any(np.allclose(own, x, 0.01) for x in made)
