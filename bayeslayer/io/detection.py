@@ -9,7 +9,10 @@ from bayeslayer.support.formats import FORMATS
 
 _START = 8000  # the bytes in which a signature is looked for
 _MARKS = b"\xef\xbb\xbf\xfe\xff"  # the bytes of byte order marks
-_UNSUPPORTED = (".json", ".xml", ".html", ".ttl", ".rdf", ".owl", ".dot", ".gv", ".cys")
+_UNSUPPORTED = (  # as tables, some would give a wrong network
+    *(".json", ".xml", ".html", ".ttl", ".rdf", ".owl", ".dot", ".gv", ".cys"),
+    *(".lgl", ".dl", ".tgf", ".leda", ".gdf", ".dimacs"),
+)
 
 
 def read_file(source: Source) -> Links:

@@ -60,11 +60,9 @@ def read_matrix(table: Table) -> Links:
         columns = rows
 
     cells = body.cells.copy()
-    for i, j in zip(
-        *np.nonzero(np.array(rows, object)[:, None] == np.array(columns, object)), strict=True
-    ):
-        if is_missing(cells[i, j + 1]) or cells[i, j + 1] in ("x", "X"):
-            cells[i, j + 1] = ""
+    for i, j in enumerate(pd.Index(columns).get_indexer(rows) + 1):  # the diagonal
+        if j and (is_missing(cells[i, j]) or cells[i, j] in ("x", "X")):
+            cells[i, j] = ""
     weights = cell_weights(replace(body, cells=cells), range(1, body.width))
     weights, rows, columns = _without_totals(table, weights, rows, columns)
     if (
@@ -88,7 +86,8 @@ def _without_totals(
     """Drop a first or last row or column that adds up the others."""
     down, across = _sums(weights, rows), _sums(weights.T, columns)
     # Under an unknown name, only a row and a column together are more than chance.
-    both = down & across if min(weights.shape) > 3 else set()
+    corners = ({rows[n], columns[n]} for n in (0, -1) if rows[n] in down and columns[n] in across)
+    both = set().union(*corners) if min(weights.shape) > 3 else set()
     totals = {x for x in down | across if x in both or _TOTAL.fullmatch(simplified(x))}
     if totals:
         table.source.note(f"left out {' and '.join(map(repr, sorted(totals)))} as totals.")
@@ -118,9 +117,8 @@ def _column_labels(table: Table, top: int) -> list[str]:
     while row and not row[-1]:
         row.pop()
     below = table.cells[top + 1 :]
-    cornerless = bool(row and row[0]) and (
-        set(row) == set(below[:, 0]) or (len(row) < table.width and all(below[:, len(row)]))
-    )
+    cornerless = 0 < len(row) < table.width and row[0] != ""
+    cornerless = cornerless and (set(row) == set(below[:, 0]) or all(below[:, len(row)]))
     return row if cornerless else row[1:]
 
 

@@ -32,7 +32,10 @@ _RARE_ONE_WAY = _pairs(
     "caller/callee citing/cited follower/followee predator/prey lender/borrower seller/buyer "
     "supplier/customer reporter/partner"
 )
-_TWO_KINDS = _pairs("drug/target drug/protein virus/host host/parasite gene/disease")
+_TWO_KINDS = _pairs(
+    "drug/target drug/protein drug/disease compound/target chemical/protein ligand/receptor "
+    "virus/host host/parasite plant/pollinator gene/disease"
+)
 _NODE_WORDS = _words("node name label id nodeid vertex actor gene protein nid entity")
 _TWIN_WORDS = _NODE_WORDS + _words(
     "interactor officialsymbolinteractor person country v participant"
@@ -56,14 +59,29 @@ SINGLE = {
     "layer": (
         *("layer", "layername", "layerlabel", "layerid", "layers", "relation", "relationship"),
         *("relationtype", "edgetype", "linktype", "interactiontype", "interaction", "predicate"),
-        *("network", "kind", "type", "etype", "sharedinteraction", "rel"),
+        *(
+            "network",
+            "kind",
+            "type",
+            "etype",
+            "sharedinteraction",
+            "rel",
+            "relationid",
+            "predicateid",
+        ),
     ),
     "weight": ("weight", "weights", "edgeweight", "w", "count", "strength", "value"),
 }
 ROW_NUMBERS = ("", "id", "index", "unnamed0", "edgeid", "row", "rowid", "rownames", "indexlevel0")
 # Of a column that says whether its row is a link. The weak ones could be layers as well.
-OUTCOMES = _words("label labels islink isedge haslink hasedge outcome groundtruth ytrue")
-WEAK_OUTCOMES = _words("y class link linked edge exists interaction interacts observed positive")
+OUTCOMES = _words(
+    "label labels edgelabel linklabel truelabel classlabel islink isedge haslink hasedge istrue "
+    "ispositive outcome truth groundtruth ytrue"
+)
+WEAK_OUTCOMES = _words(
+    "y class target link linked edge exists present connected interaction interacts observed "
+    "positive true real gold"
+)
 # The last word of a column's name, which may be followed by one of CODE_WORDS.
 LAYER_WORDS = _words(
     "layer relation relationship type kind category product commodity item sector mode channel "
@@ -117,16 +135,17 @@ def twins(names: Sequence[str]) -> tuple[int, int] | None:
     return None
 
 
-def are_triples(ends: tuple[str, ...]) -> bool:
+def are_triples(*ends: str) -> bool:
     return _are_among(ends, _TRIPLES)
 
 
 def imply_direction(*ends: str) -> bool:
-    return _are_among(tuple(map(simplified, ends)), _ONE_WAY + _RARE_ONE_WAY)
+    return _are_among(ends, _ONE_WAY + _RARE_ONE_WAY)
 
 
 def _are_among(ends: tuple[str, ...], pairs: list[tuple[str, str]]) -> bool:
-    return any(ends == (a + word, b + word) for a, b in pairs for word in ("", *_NODE_WORDS))
+    keys = tuple(map(simplified, ends))
+    return any(keys == (a + word, b + word) for a, b in pairs for word in ("", *_NODE_WORDS))
 
 
 def names_organism(name: str) -> bool:

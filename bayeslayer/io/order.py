@@ -82,12 +82,14 @@ def alike_columns(cells: np.ndarray) -> tuple[int, int] | None:
 def _order_of_words(seen: _Evidence, width: int, one_layer: bool) -> list[Order]:
     first, middle, last = seen.sizes[:3]
     around, beside = seen.shared(0, 2), max(seen.shared(0, 1), seen.shared(1, 2))
-    if around > beside and (seen.numeric[0] == seen.numeric[2]):
+    alike_ends = seen.numeric[0] == seen.numeric[2]
+    if around > beside and alike_ends:
         return [TRIPLES]
     if width == 3 and seen.numeric[2] and (one_layer or not seen.numeric[1]):
         unclear = not one_layer and seen.could_be_layers(2)
         return [ONE_LAYER, LAYER_THIRD] if unclear else [ONE_LAYER]
-    if not beside and middle < min(first, last) and (seen.enough or 2 * middle < min(first, last)):
+    few_between = middle < min(first, last) and (seen.enough or 2 * middle < min(first, last))
+    if alike_ends and few_between and not beside:
         return [TRIPLES] if 2 * middle <= min(first, last) else [LAYER_FIRST, TRIPLES]
     if (seen.shared(0, 1), -last) > (seen.shared(1, 2), -first):
         return [] if seen.numeric[2] else [LAYER_THIRD]
@@ -106,7 +108,8 @@ def _order_of_numbers(seen: _Evidence, width: int) -> list[Order]:
         if seen.shared(0, 2) > max(seen.shared(0, 1), seen.shared(1, 2)) + _ALIKE / 2:
             return [LAYER_FIRST, TRIPLES]
     ends_first = seen.shared(0, 1) > seen.shared(1, 2)
-    single = seen.enough and seen.pairs_are_new()
+    few_first = (2 * first if width == 3 else first + 1) <= min(middle, last)
+    single = seen.enough and seen.pairs_are_new() and not few_first
     if single and (seen.shared(0, 1) >= _ALIKE or 3 * first > len(seen.columns[0]) or first > last):
         plain = width == 3 and (ends_first or first > last) and not seen.could_be_layers(2)
         return [ONE_LAYER] if plain else [LAYER_FIRST, ONE_LAYER if width == 3 else LAYER_THIRD]

@@ -21,10 +21,11 @@ from bayeslayer.io.order import (
 )
 from bayeslayer.io.spare import Spare
 from bayeslayer.io.table import Table
-from bayeslayer.io.weights import TRUTH, is_number, mostly_numbers
+from bayeslayer.io.weights import TRUTH, as_numbers, is_number, mostly_numbers
 from bayeslayer.support.errors import InputError
 
 SET_COLUMNS = "set columns (--columns)"
+_ENDS = ("source", "target")
 # Each of these formats has one order of columns, with or without the last, the weight.
 _FIXED_ORDERS = {"edges": LAYER_FIRST, "extended": EXTENDED}
 _WEIGHTED_SUFFIXES = (".edgelist", ".ncol")  # NetworkX and igraph put the weight third
@@ -108,7 +109,7 @@ def note_organisms(table: Table, columns: list[int]) -> None:
 
 
 def _is_direction(table: Table, column: int) -> bool:
-    key, cells = simplified((table.names or [])[column]), table.cells[:, column]
+    key, cells = simplified(table.name(column)), table.cells[:, column]
     if not len(cells) or key.startswith(("layer", "source", "target")):
         return False
     if key in ("directed", "isdirected"):
@@ -132,13 +133,15 @@ def _is_index(table: Table, column: int) -> bool:
 
 
 def _evident_ends(table: Table, names: list[str], roles: Roles, free: list[int]) -> Roles:
-    """Find the ends under unusual names: twin names, the only two left, or shared values."""
+    """Find the ends under unusual names: twin names, shared values, or the only two of words."""
     if vocabulary.are_default(names) and not roles:
         return {}
     found = vocabulary.twins([names[column] for column in free])
     if len(free) == 2 or (not found and table.source.options.format == "wide" and len(free) > 2):
         found = (0, 1)
     found = found or alike_columns(table.cells[:, free])
+    if not found and [c for c in free if not mostly_numbers(table.cells[:, c])] == free[:2] != free:
+        found = (0, 1)
     return {"source": free[found[0]], "target": free[found[1]]} if found else {}
 
 
@@ -149,7 +152,8 @@ def _by_order(table: Table, free: list[int]) -> Layout:
     orders = guess_order(cells, source.one_layer)
     if ONE_LAYER in orders and source.suffix in _WEIGHTED_SUFFIXES:
         orders = [ONE_LAYER]
-    if len(orders) != 1:
+    few_numbers = len(table) < ENOUGH_ROWS and mostly_numbers(cells[:, 0]) and len(free) == 3
+    if len(orders) != 1 or (names and few_numbers and "source" in usual_roles(names)):
         # R's V1 and V2 are the usual names of two vertices as well.
         if names and "source" in (roles := usual_roles(names)) and TRIPLES not in orders:
             return _with_spare_columns(table, roles, guessed=True)
@@ -180,42 +184,62 @@ def _placed(order: Order, columns: list[int]) -> Roles:
     return dict(zip(order, columns, strict=False))
 
 
-def _with_spare_columns(table: Table, roles: Roles, guessed: bool) -> Layout:
+def _with_spare_columns(table: Table, known: Roles, guessed: bool) -> Layout:
     """Complete the roles of a table whose ends are known."""
-    source, names, told = table.source, table.names or [], table.source.options.columns
-    spare, format = Spare(table, roles), source.options.format
-    if "weight" not in told and format != "wide" and (outcome := spare.outcome()) is not None:
-        roles = roles | {"outcome": outcome}
-        spare = Spare(table, roles)
-    may_be_wide = format not in ("long", *_FIXED_ORDERS) and roles.keys() <= {
-        *ROLES[1:3],
-        "direction",
-    }
-    layers: list[int] = []
-    if format == "wide":
-        roles = {end: roles[end] for end in ("source", "target")}
-        spare = Spare(table, roles)
+    options, ends = table.source.options, {end: known[end] for end in _ENDS}
+    triples = bool(table.names) and vocabulary.are_triples(*map(table.name, ends.values()))
+    if options.format == "wide":
+        roles, spare = ends, Spare(table, ends)
         if not (layers := spare.layer_columns()):
             raise _ask(table, "a wide table needs a source, a target and layer columns")
-    elif may_be_wide and spare.is_wide():
-        layers = spare.layer_columns()
-    elif "layer" not in roles and not told:
-        found = _layer_and_weight(table, spare, roles)
-        roles, guessed = roles | found, guessed or bool(found)
+    else:
+        roles = known | (_relation(table, known) if triples else {})
+        spare, layers = Spare(table, roles), []
+        if "weight" not in options.columns and (outcome := spare.outcome()) is not None:
+            roles = roles | {"outcome": outcome}
+            spare = Spare(table, roles)
+        if guessed:
+            _refuse_numbered_layers(table, spare, roles)
+        is_long = options.format in ("long", *_FIXED_ORDERS) or roles.keys() - {*_ENDS, "direction"}
+        if not is_long and spare.is_wide():
+            layers = spare.layer_columns()
+        elif "layer" not in roles and not options.columns:
+            roles = roles | _layer_and_weight(table, spare, roles)
+    layout = Layout(roles, tuple(layers), triples and "layer" in roles)
+    _note_layout(table, spare, layout, guessed or bool(roles.keys() - {*known, "outcome"}))
+    return layout
 
+
+def _note_layout(table: Table, spare: Spare, layout: Layout, guessed: bool) -> None:
+    """Say in one line what was taken as what, unless the header or the user said it all."""
+    options, (roles, layers, _) = table.source.options, layout
     left_out = [c for c in spare.all if c not in layers and c not in roles.values()]
-    note_organisms(table, [c for c in left_out if vocabulary.names_organism(names[c])])
-    chosen = {"source", "target"} <= told.keys() and ("layer" in roles or not spare.categories)
-    if guessed or (layers and format != "wide") or (left_out and (layers or not chosen)):
-        used = [f"{role}={names[c] or c + 1}" for role, c in roles.items() if role in ROLES]
+    note_organisms(table, [c for c in left_out if vocabulary.names_organism(table.name(c))])
+    chosen = options.columns.keys() >= {*_ENDS} and ("layer" in roles or not spare.categories)
+    if guessed or (layers and options.format != "wide") or (left_out and (layers or not chosen)):
+        used = [f"{x}={table.name(roles[x]) or roles[x] + 1}" for x in ROLES if x in roles]
         used += [f"each of {len(layers)} columns of numbers as a layer"] * bool(layers)
-        unused = ", ".join(repr(names[column]) for column in left_out[:10])
-        source.note(
+        unused = ", ".join(repr(table.name(column)) for column in left_out[:10])
+        table.source.note(
             f"read {', '.join(used)}{f' and left out {unused}' if unused else ''}. To change that, "
             f"{SET_COLUMNS}."
         )
-    ends = tuple(simplified(names[roles[end]]) for end in ("source", "target") if names)
-    return Layout(roles, tuple(layers), "layer" in roles and vocabulary.are_triples(ends))
+
+
+def _relation(table: Table, roles: Roles) -> Roles:
+    """Take what stands between a head and a tail for the layer, as in 'h, r, t'."""
+    between = roles["source"] + 1
+    if table.source.options.columns or roles.keys() != {*_ENDS} or roles["target"] != between + 1:
+        return {}
+    return {} if (as_numbers(table.cells[:, between]) % 1).any() else {"layer": between}
+
+
+def _refuse_numbered_layers(table: Table, spare: Spare, roles: Roles) -> None:
+    source = table.source
+    told = source.options.columns or source.options.format or source.one_layer
+    for column in [] if told or "layer" in roles or spare.categories else spare.numbered_layers():
+        readings = [roles | {role: column} for role in ("layer", "weight")]
+        raise _ask(table, f"column {column + 1} may be the layer or a weight", readings)
 
 
 def _layer_and_weight(table: Table, spare: Spare, roles: Roles) -> Roles:
@@ -257,7 +281,7 @@ def _wide_by_position(table: Table, roles: Roles) -> Layout:
 def _ask(table: Table, problem: str, readings: list[Roles] | None = None) -> InputError:
     """Refuse a table, with the flag for each likely reading if there are any."""
     if readings:
-        flags = (" ".join(f"{role}={c + 1}" for role, c in each.items()) for each in readings[:5])
+        flags = (" ".join(f"{x}={c + 1}" for x, c in r.items() if x in ROLES) for r in readings[:5])
         return table.source.error(f"{problem}; {SET_COLUMNS} to {', or to '.join(flags)}.")
     return table.source.error(
         f"{problem}; {SET_COLUMNS}, such as layer=1 source=2 target=3, to {_choices(table)}, or "

@@ -22,8 +22,7 @@ def read_rows(table: Table, layout: Layout | None = None) -> Links:
     layout = layout or choose_layout(table)
     roles = layout.roles
     links = _wide(table, layout) if layout.layers else _long(table, roles)
-    if table.names:
-        links.one_way |= imply_direction(table.names[roles["source"]], table.names[roles["target"]])
+    links.one_way |= imply_direction(table.name(roles["source"]), table.name(roles["target"]))
     if source.options.directed is not None:
         return links
     if "direction" in roles:
@@ -58,12 +57,16 @@ def _long(table: Table, roles: Roles) -> Links:
         keep = labels["layer"] == labels["target_layer"]
         note_between_layers(table.source, int((~keep).sum()))
     if "outcome" in roles:
-        present = np.array([TRUTH[cell.casefold()] for cell in table.cells[:, roles["outcome"]]])
+        says = [TRUTH.get(cell.casefold()) for cell in table.cells[:, roles["outcome"]]]
+        if None in says:
+            problem = "the row does not say whether it is a link; give it a 1 or a 0, or remove it."
+            raise table.error(problem, says.index(None))
+        present = np.array(says)
         keep &= present
         if not present.all():
             table.source.note(
                 f"set aside {counted(int((~present).sum()), 'row')} that the column "
-                f"{(table.names or [])[roles['outcome']]!r} marks as no link. A fit takes such "
+                f"{table.name(roles['outcome'])!r} marks as no link. A fit takes such "
                 "pairs as absent (--absent)."
             )
     if keep.all():

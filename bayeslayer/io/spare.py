@@ -10,6 +10,7 @@ from bayeslayer.io.names import Roles, simplified, words
 from bayeslayer.io.order import ENOUGH_ROWS
 from bayeslayer.io.table import Table
 from bayeslayer.io.weights import TRUTH, as_numbers, is_missing, mostly_numbers
+from bayeslayer.support.arrays import Floats
 
 _SAMPLE = 20_000  # rows that are looked at
 _YEARS = (1900, 2100)
@@ -39,8 +40,11 @@ class Spare:
         for column in self.all:
             key = simplified(self.names[column])
             named = key in names.OUTCOMES or (key in names.WEAK_OUTCOMES and {*sparse} <= {column})
-            if named and {cell.casefold() for cell in set(self.table.cells[:, column])} <= {*TRUTH}:
-                return column
+            if named:
+                cells = set(self.table.cells[:, column])
+                says = {TRUTH.get(x.casefold(), x) for x in cells if not is_missing(x)}
+                if says <= {True, False} and (False in says or not any(map(is_missing, cells))):
+                    return column
         return None
 
     def layer_columns(self) -> list[int]:
@@ -58,11 +62,22 @@ class Spare:
 
     def likely_layers(self) -> list[int]:
         """Return the columns that may name each row's layer: the best, or those that tie."""
-        found = self.categories
+        # A code beside its name, such as 'Item Code' and 'Item', is no second choice.
+        best_last = sorted(
+            self.categories, key=lambda c: (self._is_hinted(c), c not in self.values)
+        )
+        groupings = {pd.factorize(self.table.cells[:, c])[0].tobytes(): c for c in best_last}
+        found = sorted(groupings.values())
         if len(found) > 1 and self.recurring:
             left = {column: self._repeats(column) for column in found}
             found = [column for column in found if left[column] == min(left.values())]
         return [column for column in found if self._is_hinted(column)] or found
+
+    def numbered_layers(self) -> list[int]:
+        """Return the columns of a few whole numbers that tell all the rows of a pair apart."""
+        whole = (c for c in self.numbers if not (self.values[c] % 1).any())
+        few = (c for c in whole if 1 < len(np.unique(self.values[c])) <= len(self.cells) / 2)
+        return [column for column in few if self.recurring and not self._repeats(column)]
 
     def likely_weights(self, layer: int | None) -> list[int]:
         return [c for c in self.numbers if c != layer and not (self.values[c] < 0).any()]
@@ -147,15 +162,14 @@ class Spare:
             return False
         if parts[0] in names.SUMMARY_WORDS:
             return True
-        rest = rest[:, (rest == 0).any(axis=0)]  # without other totals
-        if rest.shape[1] < 2 or len(own) < ENOUGH_ROWS or len(np.unique(own)) < 2:
+        if self._has_zeros(column) or len(own) < ENOUGH_ROWS or len(np.unique(own)) < 2:
             return False
-        with np.errstate(all="ignore"):
-            made = (
-                rest.sum(1),
-                rest.mean(1),
-                rest.max(1),
-                (rest != 0).sum(1),
-                1 - (1 - rest).prod(1),
-            )
-            return not self._has_zeros(column) and any(np.allclose(own, x, 0.01) for x in made)
+        sparse = rest[:, (rest == 0).any(axis=0)]  # without other totals
+        return any(_sums_up(own, x) for x in (sparse, rest) if x.shape[1] > 1 and not x.all())
+
+
+def _sums_up(column: Floats, parts: Floats) -> bool:
+    """Try the sum, mean, maximum and count of each row, and 1 − Π(1 − p), as STRING has it."""
+    with np.errstate(all="ignore"):
+        plain = (parts.sum(1), parts.mean(1), parts.max(1), np.count_nonzero(parts, axis=1))
+        return any(np.allclose(column, x, 0.01) for x in (*plain, 1 - (1 - parts).prod(1)))

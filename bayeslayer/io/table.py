@@ -35,6 +35,9 @@ class Table:
     def width(self) -> int:
         return self.cells.shape[1]
 
+    def name(self, column: int) -> str:
+        return self.names[column] if self.names else ""
+
     def take(self, rows: slice | Bools) -> "Table":
         """Keep some rows, and drop the unnamed empty columns that this leaves at the end."""
         cells = self.cells[rows]

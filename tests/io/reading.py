@@ -52,3 +52,7 @@ def refusal(path, **options):
     message = str(caught.value)
     assert len(message.splitlines()) == 1
     return message
+
+
+def directions(net):
+    return {layer: net.is_directed(layer) for layer in net.layers}

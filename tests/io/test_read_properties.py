@@ -3,13 +3,27 @@
 import csv
 import gzip
 import warnings
+from io import BytesIO
 
+import numpy as np
 import pandas as pd
 import pytest
-from examples_of_formats import BIOGRID, EDGES, EXTENDED, GRAPHML, MATRIX, MPX, MULTITENSOR, WIDE
+from examples_of_formats import (
+    BIOGRID,
+    EDGES,
+    EXTENDED,
+    GRAPHML,
+    MATRIX,
+    MPX,
+    MULTITENSOR,
+    TEXTS,
+    WIDE,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 from reading import CSV, HEADER, ROWS, as_text, read, write
+from scipy import sparse
+from scipy.io import savemat
 
 import bayeslayer as bl
 from bayeslayer.io import read_labels, read_pairs
@@ -53,23 +67,47 @@ def test_a_network_survives_a_table(tmp_path_factory, net, delimiter, encoding, 
         assert (again.matrix(layer) != net.matrix(layer)).nnz == 0
 
 
-SEEDS = EDGES | {
-    "long.csv": CSV,
-    "bare.txt": as_text(ROWS, "\t"),
-    "extended.txt": EXTENDED,
-    "wide.csv": WIDE,
-    "tensor.dat": MULTITENSOR,
-    "matrix.csv": MATRIX,
-    "x.mpx": MPX,
-    "x.graphml": GRAPHML,
-    "x.tab3.txt": BIOGRID,
-    "config.txt": "extended.txt;town_layers.txt;town_nodes.txt\n",
+def saved(save, content, **options):
+    save(file := BytesIO(), content, **options)
+    return file.getvalue()
+
+
+SQUARE = np.array([[0, 2.5, 0], [0, 0, 1], [3, 0, 0]])
+VARIABLES = {"A": sparse.csc_array(SQUARE), "s": {"B": SQUARE}, "names": np.array([*"abc"], object)}
+BINARIES = {
+    "x.npy": saved(np.save, SQUARE),
+    "x.npz": saved(sparse.save_npz, sparse.csr_array(SQUARE), compressed=False),
+    "x.mat": saved(savemat, VARIABLES),
+    "x.parquet": pd.DataFrame(ROWS, columns=HEADER).to_parquet(),
 }
-PIECES = [*(bytes([x]) for x in b',;\t \n\r"#%.-01E\0\xe9'), b"", b"1e999", b"source", "²".encode()]
+SEEDS = (
+    EDGES
+    | TEXTS
+    | BINARIES
+    | {
+        "long.csv": CSV,
+        "bare.txt": as_text(ROWS, "\t"),
+        "extended.txt": EXTENDED,
+        "wide.csv": WIDE,
+        "tensor.dat": MULTITENSOR,
+        "matrix.csv": MATRIX,
+        "x.mpx": MPX,
+        "x.graphml": GRAPHML,
+        "x.tab3.txt": BIOGRID,
+        "config.txt": "extended.txt;town_layers.txt;town_nodes.txt\n",
+    }
+)
+PIECES = [
+    *(bytes([x]) for x in b',;\t \n\r"#%.-01E*[]{}<>\0\xe9'),
+    b"",
+    b"1e999",
+    b"source",
+    "²".encode(),
+]
 EDITS = st.lists(
     st.tuples(
         st.floats(0, 1),
-        st.sampled_from([0, 0, 1, 2, 5, 20, 1000]),
+        st.sampled_from([None, None, 0, 0, 1, 2, 5, 20, 1000]),
         st.sampled_from(PIECES) | st.binary(max_size=4),
     ),
     min_size=1,
@@ -92,10 +130,13 @@ OPTIONS = st.lists(
 
 
 def damaged(text, edits):
-    content = text.encode()
+    content = text.encode() if isinstance(text, str) else text
     for place, length, piece in edits:
         start = int(place * len(content))
-        content = content[:start] + piece + content[start + length :]
+        end = start + (
+            len(piece) if length is None else length
+        )  # None keeps a binary file's layout
+        content = content[:start] + piece + content[end:]
     return content
 
 
@@ -115,8 +156,8 @@ def outcome(reader, path, **options):
 @given(edits=EDITS, options=OPTIONS)
 def test_damage_raises_only_our_error(tmp_path_factory, name, edits, options):
     folder = tmp_path_factory.getbasetemp() / "damaged"
-    for each, text in SEEDS.items():
-        write(folder / each, damaged(text, edits) if each == name else text)
+    for each in {name, *EDGES, "extended.txt"}:
+        write(folder / each, damaged(SEEDS[each], edits) if each == name else SEEDS[each])
     path = folder / ("town_multiplex.edges" if name in EDGES else name)
     net = outcome(bl.read, path, **options)
     assert net is None or all(isinstance(x, str) and x for x in net.nodes + net.layers)

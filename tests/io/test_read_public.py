@@ -21,6 +21,7 @@ def counts(net):
         ("drosophila/drosophila_genetic_multiplex.edges", (8215, 7, 43129), True),
         ("london/london_transport_multiplex.edges", (369, 3, 441), False),
         ("formats/florentine.mpx", (15, 2, 35), False),
+        ("gpcr/gpcr_admat_dgc.txt", (318, 1, 635), False),
         ("formats/book.mpx", (8, 4, 30), False),
     ],
 )

@@ -97,7 +97,7 @@ def test_each_note_is_warned_of_at_the_callers_line(tmp_path):
         (BODY, "read the columns as layer, source, target, weight"),
         (SAME["spare column"], "left out 'remark'"),
         ("u,v\na,b\n", "took line 1 as a header"),
-        (SAME["unusual names"], "source=giver, target=taker, layer=sort, weight=hours"),
+        (SAME["unusual names"], "layer=sort, source=giver, target=taker, weight=hours"),
         (
             CSV + "work,Cy,Eve,\nwork,Al,Eve,nan\n",
             "weight 1 to 2 links without a weight, from line 9",
@@ -279,6 +279,6 @@ def test_limits_on_size(tmp_path, monkeypatch, limit, value, content):
 def test_reading_a_table_imports_no_other_reader(tmp_path):
     code = (
         "import sys, bayeslayer as bl; bl.datasets.load('sample');"
-        "print({'jax', 'networkx', 'openpyxl', 'pooch'} & set(sys.modules))"
+        "print({'jax', 'networkx', 'openpyxl', 'pooch', 'scipy.io'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -20,7 +20,7 @@ def read(source: Source) -> Links:
     try:
         with warnings.catch_warnings(action="ignore"):  # about escapes in a dict
             # No line holds a zero, so a # inside a label stays.
-            graph = parse(lines, "\0", None if delimiter == " " else delimiter, nx.MultiDiGraph)
+            graph = parse(iter(lines), "\0", delimiter.strip(" ") or None, nx.MultiDiGraph)
     except Exception as error:  # NetworkX raises whatever a bad value happens to cause
         raise source.error(f"it is no adjacency list ({str(error)[:200]}); correct it.") from None
     rows = graph.edges(data=True)

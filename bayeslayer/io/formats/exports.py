@@ -31,9 +31,9 @@ def is_export(source: Source, head: list[str]) -> bool:
     """Look at the first lines, whatever their delimiter."""
     for line in head:
         start = line[:_LONGEST_HEADER]
-        if _described(source, re.split("[\t,;|]", start) + start.split()) or _is_mitab(line):
+        if _described(source, re.split("[\t,;|]", start) + start.split()):
             return True
-    return False
+    return any(_is_mitab(line.split("\t")) for line in head)
 
 
 def read(source: Source) -> Links:
@@ -58,8 +58,9 @@ def read(source: Source) -> Links:
     return links
 
 
-def _is_mitab(line: str) -> bool:
-    return bool(re.match(MITAB_ROW, line, re.IGNORECASE)) if line.count("\t") > 10 else False
+def _is_mitab(cells: list[str]) -> bool:
+    complete = len(cells) > MITAB_COLUMNS.index("Interaction type")
+    return complete and bool(re.match(MITAB_ROW, "\t".join(cells), re.IGNORECASE))
 
 
 def _described(source: Source, cells: list[str]) -> Export | None:
@@ -82,7 +83,7 @@ def _table(source: Source) -> tuple[Export, Table]:
         if export := _described(source, names):
             top += 1
             break
-        if source.options.format in (None, MITAB.format) and _is_mitab("\t".join(cells)):
+        if source.options.format in (None, MITAB.format) and _is_mitab(cells):
             export, names = MITAB, list(MITAB_COLUMNS[: len(cells)])
             break
     else:

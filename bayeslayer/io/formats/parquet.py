@@ -1,5 +1,6 @@
-"""A long or wide table as Parquet, through pyarrow, which is optional."""
+"""A table as Parquet, through pyarrow, which is optional."""
 
+from dataclasses import replace
 from io import BytesIO
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from bayeslayer.io import limits
 from bayeslayer.io.decoding import tidy
 from bayeslayer.io.links import Links
+from bayeslayer.io.matrix import is_matrix, read_matrix
 from bayeslayer.io.rows import read_rows
 from bayeslayer.io.source import Source
 from bayeslayer.io.table import Table
@@ -18,7 +20,9 @@ def read(source: Source) -> Links:
     try:
         from pyarrow import parquet
     except ImportError:
-        raise source.error("reading Parquet needs pyarrow; run: pip install pyarrow") from None
+        raise source.error(
+            "Parquet needs the extra bayeslayer[parquet]; run: pip install pyarrow"
+        ) from None
     content = source.data
     try:
         about = parquet.read_metadata(BytesIO(content))
@@ -31,6 +35,8 @@ def read(source: Source) -> Links:
         names = [each.name for each in file.schema_arrow if not each.type.num_fields]
         table = file.read(names, use_threads=False)
         table.validate(full=True)
+        index = (table.schema.pandas_metadata or {}).get("index_columns", [])
+        table = table.select(sorted(names, key=lambda x: x not in index))  # pandas puts it last
         cells = np.column_stack([_texts(x.to_pandas(integer_object_nulls=True)) for x in table])
     except InputError:
         raise
@@ -39,8 +45,13 @@ def read(source: Source) -> Links:
     if nested := [name for name in file.schema_arrow.names if name not in names]:
         source.note(f"left out the nested columns {', '.join(nested[:10])}.")
     source.options.decimal = "."
-    lines = np.arange(len(cells)) + 2  # as if the names were line 1
-    return read_rows(Table(source, cells, lines, "\t", [tidy(name) for name in table.column_names]))
+    header = ["" if x.startswith("__index_level_") else tidy(x) for x in table.column_names]
+    whole = Table(
+        source, np.vstack([np.array(header, object), cells]), np.arange(len(cells) + 1) + 1, "\t"
+    )
+    if is_matrix(whole):
+        return read_matrix(whole)
+    return read_rows(replace(whole, names=header).take(slice(1, None)))
 
 
 def _texts(column: pd.Series) -> np.ndarray:

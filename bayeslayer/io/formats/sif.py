@@ -1,10 +1,9 @@
 """Cytoscape's SIF: a source, the kind of link, and one or more targets. A node may stand alone."""
 
 from bayeslayer.io.decoding import tidy
-from bayeslayer.io.delimited import COMMENT
+from bayeslayer.io.delimited import COMMENT, is_header
 from bayeslayer.io.formats import tables
 from bayeslayer.io.links import Links, link_frame
-from bayeslayer.io.names import usual_roles
 from bayeslayer.io.source import Source
 
 
@@ -17,7 +16,7 @@ def read(source: Source) -> Links:
     nodes, rows = [], []
     for line, text in lines:
         cells = list(filter(None, map(tidy, text.split(None if delimiter == " " else delimiter))))
-        if line == lines[0][0] and len(usual_roles(cells)) > 2:  # a table with a header
+        if line == lines[0][0] and is_header(source, cells, None):
             return tables.read(source)
         if len(cells) == 2:
             raise source.error("expected 'source kind target'; complete or remove the row.", line)
