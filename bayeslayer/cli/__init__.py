@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from bayeslayer.cli import interrupt
+from bayeslayer.cli import compilation_cache, interrupt
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.parser import build_parser, with_flag
 from bayeslayer.support.errors import InputError
@@ -26,6 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is not None:
         return _status(argv)
     interrupt.install()
+    if sys.argv[1:2] in (["predict"], ["evaluate"]):
+        compilation_cache.install()
     status = _status(sys.argv[1:])
     gc.freeze()  # spares the exit a walk over every object that JAX and pandas made
     for stream in filter(None, (sys.stdout, sys.stderr)):

@@ -22,13 +22,15 @@ def parts_from_frame(
     frame: pd.DataFrame, directed: Direction, nodes: Labels, layers: Labels
 ) -> Parts:
     _check_frame(frame)
-    ends = frame["source"], frame["target"]
+    # Only the distinct labels become Python objects, however many links there are.
+    ends = [pd.factorize(frame[end]) for end in ("source", "target")]
     if nodes is None:  # sorted, so that the order of the rows changes no result
-        nodes = natural_order({label for end in ends for label in end.unique().tolist()})
+        nodes = natural_order(set().union(*(labels.tolist() for _, labels in ends)))
     index = NodeIndex(nodes)
-    sources, targets = map(index.positions, ends)
+    sources, targets = (index.positions(labels).astype(np.int32)[codes] for codes, labels in ends)
+    del ends
     weighted = "weight" in frame.columns
-    weights = _numeric(frame["weight"]) if weighted else np.ones(len(frame))
+    weights = _numeric(frame["weight"]) if weighted else np.broadcast_to(1.0, len(frame))
 
     rows = _rows_by_layer(frame["layer"])
     names = list(rows) if layers is None else [plain(name) for name in layers]

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
+from heapq import nlargest
 from typing import TypeAlias
 
 import numpy as np
@@ -9,13 +10,12 @@ import pandas as pd
 
 from bayeslayer.network.matching import by_node, carried_columns
 from bayeslayer.network.node_data import Categories
-from bayeslayer.network.parts import Parts
+from bayeslayer.network.parts import Layer, Parts
 from bayeslayer.support.arrays import Ints
 from bayeslayer.support.errors import InputError, counted
 from bayeslayer.support.labels import ByLabel, as_list, as_text, examples
 
 Kinds: TypeAlias = pd.Series | pd.DataFrame | ByLabel[Hashable] | str
-
 
 NO_KIND = "no kind"
 MOST_KINDS = 100  # the work of a fit grows with their number
@@ -26,6 +26,7 @@ TWO_KINDS_HINT = (
 # Were each link turned by a coin, no node would be at both ends with a chance of about
 # 2^−Σ(degree − 1). This is the least such sum that is not put down to chance.
 _BEYOND_CHANCE = 10
+_WITNESSES = 5  # the largest layers, which may speak against two kinds
 _NO_KIND_HINT = f"They count as one more kind, {NO_KIND!r}."
 
 
@@ -92,16 +93,24 @@ def _two_sided(parts: Parts) -> Iterator[tuple[Hashable, Ints]]:
 def noting_two_kinds(parts: Parts) -> Parts:
     """Note the layers that look like two kinds of node, where no kinds are declared."""
     found = []
+    largest = nlargest(_WITNESSES, parts.layers.values(), key=lambda layer: layer.weights.nnz)
     for name, side in _two_sided(parts):
         layer = parts.layers[name]
         degrees = layer.weights.nnz * (2 if layer.directed else 1)
         is_star = min(np.count_nonzero(side > 0), np.count_nonzero(side < 0)) < 2
-        if degrees - np.count_nonzero(side) >= _BEYOND_CHANCE and not is_star:
+        telling = degrees - np.count_nonzero(side) >= _BEYOND_CHANCE and not is_star
+        if telling and not any(_ignores_sides(other, side) for other in largest):
             found.append(name)
     if not found:
         return parts
     where = f"layer{'s' * (len(found) > 1)} {examples(found)}"
     return parts.noting(f"No node is both a source and a target in {where}, {TWO_KINDS_HINT}")
+
+
+def _ignores_sides(layer: Layer, side: Ints) -> bool:
+    """Say whether a layer has links both within and across the sides, as kinds seldom do."""
+    signs = np.repeat(side, np.diff(layer.weights.indptr)) * side[layer.weights.indices]
+    return bool((signs > 0).any() and (signs < 0).any())
 
 
 def kinds_by_end(parts: Parts, ends: tuple[str, str]) -> dict[Hashable, str]:
@@ -122,6 +131,11 @@ def kinds_by_end(parts: Parts, ends: tuple[str, str]) -> dict[Hashable, str]:
             "In no layer are the sources apart from the targets; give each node's kind (--kinds) "
             "in place of the ends."
         )
+    if parts.kinds is not None:  # a matrix's empty row is of the kind of its other rows
+        for kind in range(len(parts.kinds.values)):
+            members = parts.kinds.codes == kind
+            if len(seen := set(sides[members].tolist()) - {0}) == 1:
+                sides[members] = seen.pop()
     return {
         node: name
         for name, end in zip(names, (1, -1), strict=True)

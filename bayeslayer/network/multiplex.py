@@ -14,6 +14,7 @@ from bayeslayer.network.adjacency import Adjacency, parts_from_matrices
 from bayeslayer.network.assembly import Direction, Labels, parts_from_frame
 from bayeslayer.network.attributes import Attributes, with_attributes
 from bayeslayer.network.graphs import parts_from_graphs
+from bayeslayer.network.html import summary_html
 from bayeslayer.network.joins import Joins, with_joins
 from bayeslayer.network.kinds import Kinds, kinds_by_end, noting_two_kinds, with_kinds
 from bayeslayer.network.matching import carrying
@@ -183,7 +184,7 @@ class Multiplex:
             self._parts.numbers(), self._parts.layers.items(), strict=True
         ):
             links = layer.links()
-            linked = len(np.union1d(links.row, links.col))
+            linked = np.count_nonzero(np.bincount(np.r_[links.row, links.col]))
             rows.append((number, name, layer.directed, linked, links.nnz))
         return pd.DataFrame(rows, columns=["number", "layer", "directed", "nodes", "links"])
 
@@ -192,9 +193,16 @@ class Multiplex:
         return node_summary(self._parts)
 
     def __repr__(self) -> str:
+        return f"<{self._title()}>"
+
+    def _repr_html_(self) -> str:
+        layers = self.summary().drop(columns="number")
+        return summary_html(self._title(), layers, self.node_summary(), self.notes)
+
+    def _title(self) -> str:
         links = sum(layer.links().nnz for layer in self._parts.layers.values())
         sizes = {"node": len(self._parts.index), "layer": len(self._parts.layers), "link": links}
-        return f"<Multiplex: {', '.join(counted(n, noun) for noun, n in sizes.items())}>"
+        return f"Multiplex: {', '.join(counted(n, noun) for noun, n in sizes.items())}"
 
 
 def parts_of(net: Multiplex) -> Parts:

@@ -42,6 +42,9 @@ def with_node_similarity(
             f"Give {what} as a DataFrame: square with nodes as index and columns, or with the "
             "columns source, target and value."
         )
+    if _has_first_end_as_index(parts, table):
+        table = table.set_axis(["target", "value"][: table.shape[1]], axis=1)
+        table = table.reset_index(names="source")
     if _lists_pairs(parts, table):
         parts, entries = _from_pairs(parts, table, what, add_nodes)
         entries = _nearest(_mirrored(entries, len(parts.index)), bool(distance))
@@ -58,6 +61,15 @@ def with_node_similarity(
         matrix = sparse.csr_array(known[name] - known[name].multiply(matrix > 0) + matrix)
     similarities = known | {name: matrix.sorted_indices()}
     return replace(parts, node_data=replace(parts.node_data, similarities=similarities))
+
+
+def _has_first_end_as_index(parts: Parts, table: pd.DataFrame) -> bool:
+    """Recognise a table of pairs that was read like any node table, with an index of labels."""
+    if table.shape[1] > 2 or table.index.nlevels > 1 or (parts.index.find(table.columns) >= 0).any():
+        return False
+    if table.index.name is None:  # such as the row numbers that a filter leaves
+        return False
+    return bool((parts.index.find(pd.Index(table.iloc[:, 0])) >= 0).any())
 
 
 def _lists_pairs(parts: Parts, table: pd.DataFrame) -> bool:

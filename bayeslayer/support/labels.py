@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import sys
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from itertools import islice
@@ -30,16 +31,20 @@ def plain(label: object) -> Hashable:
 def natural_order(labels: Iterable[T]) -> list[T]:
     """Sort labels of any types, with 'gene2' before 'gene10'."""
 
-    def key(label: T) -> tuple[list[str | tuple[int, str]], str, str]:
-        parts = _DIGITS.split(str(label))
-        parts[1::2] = [(len(digits.lstrip("0")), digits.lstrip("0")) for digits in parts[1::2]]
-        return parts, str(label), type(label).__name__
+    def key(label: T) -> str:  # one text sorts much sooner, and in less room, than a list
+        return f"{_DIGITS.sub(_by_size, str(label))}\0\0{label!s}\0{type(label).__name__}"
 
     listed = list(labels)
     numbers = _integers(listed)
     if numbers is None or numbers.min() < 0:
         return sorted(listed, key=key)
     return [listed[place] for place in np.argsort(numbers).tolist()]  # the same order, sooner
+
+
+def _by_size(number: re.Match[str]) -> str:
+    """Spell digits so that they sort before any letter, and a shorter number first."""
+    digits = number[0].lstrip("0")
+    return f"\0{chr(min(len(digits) + 1, sys.maxunicode))}{digits}"
 
 
 def _integers(labels: list[T]) -> Ints | None:
