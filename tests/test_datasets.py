@@ -20,6 +20,7 @@ SOURCES = pd.read_csv(
     PACKAGED / "registry.txt", sep=" ", comment="#", names=["file", "sha256", "url"]
 )
 TABLE = datasets.available().set_index("name")
+SYNTHETIC = ["sample", "sample_drugs"]
 FILES = {
     "london/links.edges": b"1 0 1 1\n2 2 1 1\n",
     "london/london_nodes.txt": b"nodeID nodeLabel\n0 north\n1 centre\n2 south\n",
@@ -83,15 +84,34 @@ def test_the_planted_links_are_missing_and_other_layers_hint_at_them():
     assert votes[i, j].mean() > 4 * votes.mean()
 
 
-def test_the_script_makes_the_packaged_sample(tmp_path):
-    script = Path(__file__).parents[1] / "examples" / "make_sample.py"
-    subprocess.run([sys.executable, script, tmp_path], check=True, capture_output=True)
-    for name in ("sample.csv", "sample_missing.csv"):
-        assert (tmp_path / name).read_text() == (PACKAGED / name).read_text()
+@pytest.mark.filterwarnings("error")
+def test_the_drugs_are_as_listed_and_three_are_new():
+    net = datasets.load("sample_drugs")
+    assert_as_listed("sample_drugs", net)
+    assert net.kinds.value_counts().to_dict() == {"drug": 48, "protein": 24}
+    assert net.node_summary()["name"].tolist()[3:] == ["family", "mass", "chemistry", "sequence"]
+    assert net.nodes[-3:] == ["NEW1", "NEW2", "NEW3"]
+    assert not net.matrix("binding")[-3:].nnz
+
+
+def test_the_scripts_make_the_packaged_samples(tmp_path):
+    for script in (Path(__file__).parents[1] / "examples").glob("make_sample*.py"):
+        subprocess.run([sys.executable, script, tmp_path], check=True, capture_output=True)
+    made, packaged = (
+        {x.name: x.read_text() for x in y.glob("*.csv")} for y in (tmp_path, PACKAGED)
+    )
+    assert made == packaged
+
+
+def test_the_manual_lists_every_network_as_it_is():
+    manual = (Path(__file__).parents[1] / "docs" / "datasets.md").read_text("utf-8")
+    for name, text, nodes, layers, links, directed, credit in TABLE.itertuples():
+        sizes = f"{nodes:,} | {layers} | {links:,} | {'yes' if directed else 'no'}"
+        assert f"| `{name}` | {text} | {sizes} | {credit} |" in manual
 
 
 def test_every_public_network_has_sources_and_credit():
-    assert set(SOURCES["file"].str.split("/").str[0]) == set(TABLE.index) - {"sample"}
+    assert set(SOURCES["file"].str.split("/").str[0]) == set(TABLE.index) - set(SYNTHETIC)
     assert SOURCES["sha256"].str.fullmatch("[0-9a-f]{64}").all()
     assert TABLE["credit"].str.len().all()
 
@@ -155,9 +175,11 @@ def test_an_unknown_name_gets_the_nearest():
 
 
 @pytest.mark.filterwarnings("ignore::bayeslayer.DataWarning")
-@pytest.mark.parametrize("name", TABLE.index.drop("sample"))
+@pytest.mark.parametrize("name", TABLE.index.drop(SYNTHETIC))
 def test_the_real_files_match_their_checksums_and_counts(data, server, tmp_path, name):
     shutil.rmtree(tmp_path / "served")
     shutil.copytree(data / name, tmp_path / "served" / name, copy_function=shutil.copyfile)
     write_registry(tmp_path / "registry.txt", server, dict(SOURCES[["file", "sha256"]].to_numpy()))
     assert_as_listed(name, datasets.load(name))
+    if name == "celegans":  # from bait to prey
+        assert datasets.load(name, directed=True).summary()["links"].sum() == 8024

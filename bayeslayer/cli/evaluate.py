@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 import bayeslayer as bl
-from bayeslayer.cli import evaluation_flags, inputs, outputs
+from bayeslayer.cli import evaluation_flags, inputs, node_inputs, outputs
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import FITTING, given, jobs, refuse_unused
 from bayeslayer.evaluation.evaluate import evaluate
@@ -22,7 +22,7 @@ def run(args: Namespace, messages: Messages) -> None:
     emptied = "adaptive" in models and 1 in (args.hidden or ())  # the paper's model then serves
     refuse_unused(args, [*models, "paper"] if emptied else models)
     outputs.check_paths(args)
-    net = inputs.network(args)
+    net = node_inputs.network(args)
     options = given(args, [*evaluation_flags.OPTIONS, *FITTING]) | inputs.knowledge(args, net)
     layers = inputs.layers(args, net)
     with messages.long_work():

@@ -5,10 +5,10 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from bayeslayer.cli import node_inputs
 from bayeslayer.cli.interrupt import cleaning_up
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import given
@@ -35,6 +35,7 @@ _INPUTS = ("fit", "unknown", "absent", "nodes_file", "unknown_nodes_file")
 def check_paths(args: Namespace) -> None:
     """Refuse a file that cannot be written, or that would replace an input or another output."""
     inputs = [*getattr(args, "files", []), *given(args, _INPUTS).values()]
+    inputs += node_inputs.files(args)
     taken = {_identity(os.path.expanduser(path)): f"the input {path}" for path in inputs}
     for name, word in given(args, _SUFFIXES).items():
         path = os.path.expanduser(word)  # a shell leaves the ~ of --output=~/a.csv alone
@@ -57,13 +58,13 @@ def check_paths(args: Namespace) -> None:
         taken[_identity(path)] = f"the file of {flag(name)}"
 
 
-def write(path: str, writer: Callable[[str], Any], messages: Messages) -> None:
+def write(path: str, writer: Callable[[str], object], messages: Messages) -> None:
     with cleaning_up():
         writer(path)
     messages.say(f"Wrote {path}")
 
 
-def write_table(table: Any, path: str, args: Namespace, messages: Messages) -> None:
+def write_table(table: pd.DataFrame, path: str, args: Namespace, messages: Messages) -> None:
     write(path, lambda path: tables.write_table(table, path, raw=bool(args.raw_labels)), messages)
 
 
@@ -134,7 +135,7 @@ def _passes_for_layer(path: str) -> bool:
     return os.path.exists(path) or suffix in (*tables.SUFFIXES, ".graphml")
 
 
-def _identity(path: str | Path) -> Any:
+def _identity(path: str | Path) -> str | tuple[int, int]:
     """Return what is the same for all names of one file, whether or not it exists yet."""
     try:
         status = os.stat(path)

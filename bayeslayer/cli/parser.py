@@ -3,14 +3,17 @@
 import argparse
 import difflib
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NoReturn
 
 from bayeslayer import __version__
 from bayeslayer.cli import evaluation_flags, reading_flags
+from bayeslayer.cli.dashes import shielded, unshielded
 from bayeslayer.support import settings
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.settings import RankOptions, Settings
+
+Add = Callable[..., None]  # adds a flag: its names, its value, its help and argparse's options
 
 _ODD_FLAGS = {"n_jobs": "--jobs", "layers": "--layer", "progress": "--no-progress"}
 
@@ -25,9 +28,12 @@ class _Parser(argparse.ArgumentParser):
             f"{message[0].upper()}{message[1:].rstrip('.')}. See '{self.prog} --help'."
         )
 
-    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+    def parse_known_args(  # type: ignore[override]
+        self, args: Iterable[str] | None = None, namespace: argparse.Namespace | None = None
+    ) -> tuple[argparse.Namespace, list[str]]:
         """Refuse a stray word here, where the command and so its flags are known."""
-        found, strays = super().parse_known_args(args, namespace)
+        words = [*shielded(args or [], self._option_string_actions)]
+        found, strays = super().parse_known_args(words, namespace)
         for word in strays:
             if not word.startswith("-"):
                 self.error(f"{word!r} belongs to no flag; put quotes around a label with spaces")
@@ -59,16 +65,19 @@ def build_parser() -> argparse.ArgumentParser:
     for name, (summary, operand, groups) in {
         "predict": (
             "rank the links that a layer is most likely missing",
-            "FILE --layer NAME",
-            (_network, _target, _ranking, _fit_files, _prediction, _fitting, _sampling, _reading),
+            "FILE [--layer NAME]",
+            (
+                *(_network, _target, _nodes, _ranking, _fit_files),
+                *(_prediction, _fitting, _sampling, _reading),
+            ),
         ),
         "rank": ("rank from a saved fit, without refitting", "FIT", (_saved, _ranking, _fit_files)),
         "evaluate": (
             "hide links, refit, and measure how well each model finds them",
             "FILE",
-            (_network, _target, _evaluation, _fitting, _sampling, _reading),
+            (_network, _target, _nodes, _evaluation, _fitting, _sampling, _reading),
         ),
-        "info": ("list a network's layers and their sizes", "FILE", (_network, _reading)),
+        "info": ("list a network's layers and their sizes", "FILE", (_network, _nodes, _reading)),
         "similar": (
             "list the layers most like one layer",
             "FILE --layer NAME",
@@ -89,7 +98,7 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _group(command: Any, title: str) -> Any:
+def _group(command: argparse.ArgumentParser, title: str) -> Add:
     """Return a function that adds a flag, with its help, under ``title``."""
     group = command.add_argument_group(title)
 
@@ -97,7 +106,10 @@ def _group(command: Any, title: str) -> Any:
         if value is None:
             options.setdefault("action", "store_true")
         elif isinstance(value, str):
-            options |= {"metavar": value, "type": {"N": _whole, "X": _number}.get(value, _word)}
+            options |= {
+                "metavar": value,
+                "type": {"N": _whole, "X": _number}.get(value, unshielded),
+            }
         else:
             options["choices"] = value
         if options.get("nargs") == "+":
@@ -121,12 +133,6 @@ def _number(word: str) -> float:
         raise argparse.ArgumentTypeError(f"{word!r} is no number; write one like 0.2") from None
 
 
-def _word(word: str) -> str:
-    if not word:  # most often a shell variable that was never set
-        raise argparse.ArgumentTypeError("it is empty; give a name")
-    return word
-
-
 def _defaults(name: str) -> str:
     """Return a default as the help shows it, for each model or sampler where they differ."""
     tables = settings.MODELS | settings.ENGINES
@@ -137,26 +143,26 @@ def _defaults(name: str) -> str:
     return f"(default: {next(iter(each.values()), getattr(owner, name))})"
 
 
-def _network(command: Any) -> None:
+def _network(command: argparse.ArgumentParser) -> None:
     text = "a network: one file, a folder or several files with a layer each, or dataset:NAME"
     command.add_argument("files", metavar="FILE", nargs="+", help=text)
 
 
-def _saved(command: Any) -> None:
-    command.add_argument("fit", metavar="FIT", type=_word, help="a file from predict --save")
+def _saved(command: argparse.ArgumentParser) -> None:
+    command.add_argument("fit", metavar="FIT", type=unshielded, help="a file from predict --save")
 
 
-def _output(command: Any) -> None:
+def _output(command: argparse.ArgumentParser) -> None:
     add = _group(command, "the table")
     add("--output -o", "FILE", "write it to a .csv, .tsv, .json or .xlsx file instead")
     add("--raw-labels", None, "in CSV and TSV, put no apostrophe before a label such as =1+1")
 
 
-def _reading(command: Any) -> None:
+def _reading(command: argparse.ArgumentParser) -> None:
     reading_flags.add_flags(_group(command, reading_flags.TITLE))
 
 
-def _target(command: Any) -> None:
+def _target(command: argparse.ArgumentParser) -> None:
     add = _group(command, "the layer")
     add("--layer", "NAME", "a label, a number, or 'all'", dest="layers", action="append")
     add("--layers", "NAME", "several layers", nargs="+")
@@ -167,19 +173,31 @@ def _target(command: Any) -> None:
     add("--jobs --n-jobs", "N", "fits to run at once (default: one a core)", dest="n_jobs")
 
 
-def _hashing(add: Any) -> None:
+def _nodes(command: argparse.ArgumentParser) -> None:
+    add = _group(command, "the nodes")
+    columns = "FILE|COLUMN"
+    add("--kinds", columns, "each node's kind, such as drug or protein", nargs="+")
+    add("--ends", "KIND", "or else the kinds of the sources and of the targets", nargs=2)
+    add("--joins", "NAME", "a layer, and two kinds that it joins", nargs=3, action="append")
+    add("--attributes", columns, "tables by node, and the columns to use", nargs="+")
+    add("--node-similarity", "NAME=FILE", "a matrix, or a list of pairs with values", nargs="+")
+    add("--node-distance", "NAME=FILE", "the same, where small values mean alike", nargs="+")
+    add("--add-nodes", None, "labels that only these tables have become nodes to rank")
+
+
+def _hashing(add: Add) -> None:
     add("--bits", "N", f"the length of the SimHash digests {_defaults('bits')}")
     add("--metric", settings.METRICS, f"how digests are compared {_defaults('metric')}")
 
 
-def _comparison(command: Any) -> None:
+def _comparison(command: argparse.ArgumentParser) -> None:
     add = _group(command, "similarity")
     add("--layer", "NAME", "a label or a number", dest="layers", action="append")
     add("--top", "N", "how many layers to list (default: all)")
     _hashing(add)
 
 
-def _prediction(command: Any) -> None:
+def _prediction(command: argparse.ArgumentParser) -> None:
     add = _group(command, "the prediction")
     add("--model", [*settings.MODELS], _defaults("model"))
     add("--absent", "FILE", "pairs confirmed to be no link, which are never ranked")
@@ -188,7 +206,7 @@ def _prediction(command: Any) -> None:
     add("--repeats", "N", "random splits in that evaluation")
 
 
-def _fitting(command: Any) -> None:
+def _fitting(command: argparse.ArgumentParser) -> None:
     add = _group(command, "fitting")
     add("--inference", [*settings.ENGINES], f"all but map give intervals {_defaults('inference')}")
     add("--n-components", "N", f"the number of groups, K {_defaults('n_components')}")
@@ -203,7 +221,7 @@ def _fitting(command: Any) -> None:
     add("--no-progress", None, "show no progress bar", dest="progress", action="store_false")
 
 
-def _sampling(command: Any) -> None:
+def _sampling(command: argparse.ArgumentParser) -> None:
     add = _group(command, "sampling (with --inference gibbs, nuts or svi)")
     add("--chains", "N", _defaults("chains"))
     add("--warmup", "N", f"iterations before the first draw {_defaults('warmup')}")
@@ -212,7 +230,7 @@ def _sampling(command: Any) -> None:
     add("--target-accept", "X", f"the acceptance rate for NUTS {_defaults('target_accept')}")
 
 
-def _ranking(command: Any) -> None:
+def _ranking(command: argparse.ArgumentParser) -> None:
     add = _group(command, "ranking")
     add("--top", "N", f"how many pairs to list {_defaults('top')}")
     add("--by", settings.RANKINGS, f"lower: safe bets; upper: long shots {_defaults('by')}")
@@ -223,7 +241,7 @@ def _ranking(command: Any) -> None:
     add("--explain", "NODE", "list the terms of one pair's score, not the ranking", nargs=2)
 
 
-def _fit_files(command: Any) -> None:
+def _fit_files(command: argparse.ArgumentParser) -> None:
     add = _group(command, "more files (tables are .csv, .tsv, .json or .xlsx)")
     add("--report", "FILE.html", "one page with the ranking, plots, settings and warnings")
     add("--graph", "FILE.graphml", "the layer with its observed and predicted links")
@@ -234,5 +252,5 @@ def _fit_files(command: Any) -> None:
     add("--replicates", "N", "how many layers that check simulates")
 
 
-def _evaluation(command: Any) -> None:
+def _evaluation(command: argparse.ArgumentParser) -> None:
     evaluation_flags.add_flags(_group(command, evaluation_flags.TITLE))

@@ -1,9 +1,11 @@
 """``bayeslayer predict``: fit a layer, or several, and rank the missing links."""
 
 from argparse import Namespace
-from typing import Any
+from collections.abc import Mapping
 
-from bayeslayer.cli import inputs, outputs, results
+import pandas as pd
+
+from bayeslayer.cli import inputs, node_inputs, outputs, results
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import FITTING, RANKING, given, jobs, refuse, refuse_unused
 from bayeslayer.fitting.fit import fit
@@ -29,7 +31,7 @@ def run(args: Namespace, messages: Messages) -> None:
     if args.hidden is None:
         refuse(args, ["repeats"], "is for the evaluation that --hidden adds; give that too")
     outputs.check_paths(args)
-    net = inputs.network(args)
+    net = node_inputs.network(args)
     inputs.require_layer(args, net)
     layers = inputs.layers(args, net)
     if layers and len(layers) == 1:
@@ -39,7 +41,11 @@ def run(args: Namespace, messages: Messages) -> None:
 
 
 def _many_layers(
-    net: Multiplex, layers: Any, settings: Settings, args: Namespace, messages: Messages
+    net: Multiplex,
+    layers: list[str] | None,
+    settings: Settings,
+    args: Namespace,
+    messages: Messages,
 ) -> None:
     from bayeslayer.fitting.batch import rank_layers  # joblib is slow to import
 
@@ -75,13 +81,13 @@ def _one_layer(
 
 
 def _evaluation(
-    net: Multiplex, layer: str, known: dict[str, Any], args: Namespace, messages: Messages
-) -> Any:
+    net: Multiplex, layer: str, known: Mapping[str, object], args: Namespace, messages: Messages
+) -> pd.DataFrame:
     """Compare MAP fits of every model, for the report."""
     from bayeslayer.evaluation.evaluate import evaluate
 
     left_out = {"model", "inference", "absent"}.union(*ENGINES.values())
-    options = given(args, ["hidden", "repeats", *FITTING]) | known
+    options = given(args, ["hidden", "repeats", *FITTING]) | dict(known)
     options = {name: value for name, value in options.items() if name not in left_out}
     with messages.long_work():
         return evaluate(net, [layer], curves=True, n_jobs=jobs(args), **options)

@@ -1,9 +1,9 @@
 """What ``predict`` and ``rank`` both make of a fit."""
 
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -22,8 +22,8 @@ FILES = ("report", "graph", "vectors", "layer_table", "diagnostics", "predictive
 class Chosen(NamedTuple):
     """The nodes of --nodes and of --explain."""
 
-    nodes: list[Any] | None
-    pair: list[Any] | None
+    nodes: list[Hashable] | None
+    pair: list[Hashable] | None
 
 
 def check(args: Namespace, settings: Settings) -> None:
@@ -42,7 +42,7 @@ def check(args: Namespace, settings: Settings) -> None:
         refuse(args, unused, "is for the ranking, which --explain replaces; give only one")
 
 
-def choose(args: Namespace, nodes: list[Any]) -> Chosen:
+def choose(args: Namespace, nodes: list[Hashable]) -> Chosen:
     pair = inputs.nodes(args, "explain", nodes)
     if pair and pair[0] == pair[1]:
         raise InputError(f"--explain names {pair[0]!r} twice; give two different nodes.")
@@ -54,14 +54,18 @@ def choose(args: Namespace, nodes: list[Any]) -> Chosen:
 
 
 def present(
-    result: Result, chosen: Chosen, args: Namespace, messages: Messages, evaluation: Any = None
+    result: Result,
+    chosen: Chosen,
+    args: Namespace,
+    messages: Messages,
+    evaluation: pd.DataFrame | None = None,
 ) -> None:
     for note in result.notes:
         messages.note(note)
     for warning in result.warnings:
         messages.warning(warning)
     options = given(args, RANKING)
-    ranking: Any = None
+    ranking = pd.DataFrame()
     if args.report or not chosen.pair:
         ranking = result.rank(nodes=chosen.nodes, **options)
 

@@ -59,8 +59,10 @@ def mostly_numbers(cells: np.ndarray) -> bool:
 def as_numbers(cells: np.ndarray) -> Floats:
     """Return a column for a first look, with either decimal mark. All else is 0."""
     codes, texts = pd.factorize(cells)
-    with_point = _parse(texts, ".")
-    return np.nan_to_num(np.where(np.isnan(with_point), _parse(texts, ","), with_point))[codes]
+    with_point = parse_numbers(texts, ".")
+    return np.nan_to_num(np.where(np.isnan(with_point), parse_numbers(texts, ","), with_point))[
+        codes
+    ]
 
 
 def link_weights(table: Table, column: int) -> Floats:
@@ -108,9 +110,9 @@ def read_weights(table: Table, columns: Sequence[int]) -> np.ndarray:
     codes, texts = pd.factorize(table.cells[:, columns].ravel())
     # A workbook's numbers reach us with a point, however they are shown.
     mark = table.source.options.decimal if table.delimiter else None
-    numbers = _parse(texts, mark or ".")
+    numbers = parse_numbers(texts, mark or ".")
     if mark is None and (table.delimiter == ";" or any("," in text for text in texts)):
-        with_comma = _parse(texts, ",")
+        with_comma = parse_numbers(texts, ",")
         if np.isnan(with_comma).sum() < np.isnan(numbers).sum():
             numbers = with_comma
         elif not np.isnan(with_comma).any():
@@ -132,7 +134,7 @@ def read_weights(table: Table, columns: Sequence[int]) -> np.ndarray:
     return numbers[codes].reshape(len(table), len(columns))
 
 
-def _parse(texts: np.ndarray, mark: str) -> np.ndarray:
+def parse_numbers(texts: np.ndarray, mark: str) -> np.ndarray:
     """Return NaN for each text that is no number with this decimal mark."""
     plain = str.maketrans(mark, ".", _GROUPS[mark])
     matches = _NUMBER[mark].fullmatch

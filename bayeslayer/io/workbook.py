@@ -4,6 +4,7 @@ import datetime
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -22,12 +23,23 @@ ERROR_VALUES = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL
 
 
 def sheet_rows(source: Source) -> list[Row]:
+    with _opened(source) as sheets:
+        return list(_rows(source, _choose(source, sheets), note_dates=True))
+
+
+def sheet_titles(source: Source) -> list[str]:
+    with _opened(source) as sheets:
+        return [sheet.title for sheet in sheets]
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[list["Worksheet"]]:
     import openpyxl
 
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and other decoration
             book = openpyxl.load_workbook(BytesIO(source.data), read_only=True, data_only=True)
-            return list(_rows(source, _choose(source, book.worksheets), note_dates=True))
+            yield book.worksheets
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of every layer below it through

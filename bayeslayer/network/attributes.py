@@ -84,7 +84,7 @@ def _understood(name: str, column: pd.Series) -> tuple[pd.Series, str]:
     else:
         column = column.astype(object).map(as_text).astype(object)
         column = column[~column.isin(GAPS)]
-        if column.empty or column.str.match(r"0\d+$").any():  # a leading zero marks a code
+        if column.empty or column.str.match(r"0\d{2,}$").any():  # a leading zero marks a code
             return column, ""
         if column.str.fullmatch(_DATE).mean() >= _MOSTLY:
             dates = pd.to_datetime(column, errors="coerce", format="ISO8601", utc=True)

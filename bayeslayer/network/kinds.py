@@ -19,7 +19,7 @@ Kinds: TypeAlias = pd.Series | pd.DataFrame | ByLabel[Hashable] | str
 
 NO_KIND = "no kind"
 MOST_KINDS = 100  # the work of a fit grows with their number
-TWO_KINDS_HINT = (
+_TWO_KINDS_HINT = (
     "so it looks like two kinds of node. If so, name them with with_kinds(ends=…) (--ends), or "
     "give each node's kind (--kinds); otherwise pairs within a kind are ranked too."
 )
@@ -55,13 +55,18 @@ def with_kinds(parts: Parts, kinds: Kinds, add_nodes: bool = False) -> Parts:
             f"{examples(names)}; give a few (at most {MOST_KINDS}), or use these as an attribute."
         )
 
-    notes = [note for note in parts.notes if not note.endswith((TWO_KINDS_HINT, _NO_KIND_HINT))]
+    notes = [note for note in parts.notes if not asks_for_kinds(note)]
     if left := parts.index.take(np.flatnonzero(each == NO_KIND)):
         notes.append(
             f"The kinds leave out {counted(len(left), 'node')}: {examples(left)}. {_NO_KIND_HINT}"
         )
     codes = pd.Index(names).get_indexer(each).astype(np.int32)
     return replace(parts, kinds=Categories(codes, names), notes=tuple(notes))
+
+
+def asks_for_kinds(note: str) -> bool:
+    """Recognise the notes that further kinds may answer."""
+    return note.endswith((_TWO_KINDS_HINT, _NO_KIND_HINT))
 
 
 def _as_table(parts: Parts, kinds: Kinds) -> pd.DataFrame:
@@ -104,7 +109,7 @@ def noting_two_kinds(parts: Parts) -> Parts:
     if not found:
         return parts
     where = f"layer{'s' * (len(found) > 1)} {examples(found)}"
-    return parts.noting(f"No node is both a source and a target in {where}, {TWO_KINDS_HINT}")
+    return parts.noting(f"No node is both a source and a target in {where}, {_TWO_KINDS_HINT}")
 
 
 def _ignores_sides(layer: Layer, side: Ints) -> bool:

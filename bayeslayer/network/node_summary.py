@@ -8,7 +8,7 @@ import pandas as pd
 from bayeslayer.network.joins import blocks_of
 from bayeslayer.network.parts import Parts
 from bayeslayer.support.errors import counted
-from bayeslayer.support.labels import examples
+from bayeslayer.support.labels import as_text, examples
 
 
 def node_summary(parts: Parts) -> pd.DataFrame:
@@ -44,6 +44,7 @@ def _node_data(parts: Parts) -> Iterator[tuple[str, str, int, str]]:
         span = f"from {matrix.data.min():.3g} to {matrix.data.max():.3g}"
         yield name, "similarity", np.count_nonzero(kept), f"{span}, at most {kept.max():,} a node"
     for label, column in () if parts.carried is None else parts.carried.items():
-        if str(label) not in data.categories | data.numbers:
-            given = column.dropna()
-            yield str(label), "carried", len(given), examples(given.map(str).unique())
+        found = column.dropna().map(as_text)
+        is_kind = parts.kinds is not None and found.isin(parts.kinds.values).all()
+        if not is_kind and as_text(label) not in data.categories | data.numbers:
+            yield str(label), "carried", len(found), examples(found.unique())

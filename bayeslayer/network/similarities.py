@@ -65,7 +65,11 @@ def with_node_similarity(
 
 def _has_first_end_as_index(parts: Parts, table: pd.DataFrame) -> bool:
     """Recognise a table of pairs that was read like any node table, with an index of labels."""
-    if table.shape[1] > 2 or table.index.nlevels > 1 or (parts.index.find(table.columns) >= 0).any():
+    if (
+        table.shape[1] > 2
+        or table.index.nlevels > 1
+        or (parts.index.find(table.columns) >= 0).any()
+    ):
         return False
     if table.index.name is None:  # such as the row numbers that a filter leaves
         return False

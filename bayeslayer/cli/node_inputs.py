@@ -1,0 +1,144 @@
+"""The network with the kinds, attributes and similarities that the flags name."""
+
+import os
+import warnings
+from argparse import Namespace
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+
+from bayeslayer.cli import inputs
+from bayeslayer.cli.options import given, refuse
+from bayeslayer.cli.parser import flag
+from bayeslayer.io.node_tables import read_node_table
+from bayeslayer.io.source import unpacked_name
+from bayeslayer.network.kinds import asks_for_kinds
+from bayeslayer.network.multiplex import Multiplex, parts_of
+from bayeslayer.support.errors import InputError
+from bayeslayer.support.labels import examples, unknown_label
+
+_TABLES = ("kinds", "attributes")
+_NAMING_NODES = ("nodes", "unknown_nodes", "explain")
+_SIMILARITIES = {"node_similarity": None, "node_distance": True}
+
+
+def network(args: Namespace) -> Multiplex:
+    if not given(args, [*_TABLES, *_SIMILARITIES]):
+        refuse(args, ["add_nodes"], "is for the labels of a node table; give one, or leave it out")
+    with warnings.catch_warnings(record=True) as caught:
+        net = _described(args)
+    for each in caught:  # a note that a later flag has answered would only mislead
+        if not asks_for_kinds(str(each.message)) or str(each.message) in net.notes:
+            warnings.warn(each.message, stacklevel=1)
+    return net
+
+
+def _described(args: Namespace) -> Multiplex:
+    net, add = inputs.network(args), bool(args.add_nodes)
+    if args.ends:
+        net = net.with_kinds(ends=tuple(args.ends))
+    for word, table in _tables(args, "kinds", net):
+        with _naming(word):
+            net = net.with_kinds(_one_column(table), add_nodes=add)
+    for word, table in _tables(args, "attributes", net):
+        with _naming(word):
+            net = net.with_attributes(table, add_nodes=add)
+    for option, distance in _SIMILARITIES.items():
+        for word in getattr(args, option) or []:
+            name, file = _named_file(word)
+            table = _read(file, net, args)
+            with _naming(file):
+                net = net.with_node_similarity(name, table, distance=distance, add_nodes=add)
+    _require_added(args, net)
+    joins: dict[Hashable, list[tuple[str, str]]] = {}
+    for layer, source, target in args.joins or []:
+        joins.setdefault(inputs.typed([layer], net.layers)[0], []).append((source, target))
+    return net.with_kinds(joins=joins) if joins else net
+
+
+def _require_added(args: Namespace, net: Multiplex) -> None:
+    """A node that is asked for and was set aside has a better fix than a list of near names."""
+    if not any("--add-nodes" in note for note in net.notes):
+        return
+    words = [word for each in given(args, _NAMING_NODES).values() for word in each]
+    for stray in sorted(set(inputs.typed(words, net.nodes)) - set(net.nodes), key=str)[:1]:
+        raise InputError(
+            f"{unknown_label('node', stray, net.nodes)} If only a node table has it, add "
+            "--add-nodes."
+        )
+
+
+def files(args: Namespace) -> list[str]:
+    """Return the paths that the flags may name, which no output may replace."""
+    words = [word for each in given(args, _TABLES).values() for word in each]
+    words += [_named_file(word)[1] for each in given(args, _SIMILARITIES).values() for word in each]
+    return [_file_and_sheet(word)[0] for word in words]
+
+
+def _tables(args: Namespace, option: str, net: Multiplex) -> list[tuple[str, pd.DataFrame]]:
+    """Read a flag's files. Its other words choose among their columns, or the network's own."""
+    words = getattr(args, option) or []
+    tables = [(x, _read(x, net, args)) for x in words if _is_file(_file_and_sheet(x)[0])]
+    wanted = [word for word in words if word not in dict(tables)]
+    if not wanted:
+        return tables
+    carried = parts_of(net).carried
+    if carried is not None and not tables:
+        tables = [(flag(option), carried)]
+    held = list(dict.fromkeys(name for _, table in tables for name in table.columns))
+    wanted = inputs.typed(wanted, held)
+    for word in (word for word in wanted if word not in held):
+        columns = f", or use a column: {examples(held, 12)}" if held else ""
+        raise InputError(
+            f"{flag(option)} names {word!r}, which is no file and no node column; check the "
+            f"path{columns}."
+        )
+    for word in (word for word, table in tables if not table.columns.isin(wanted).any()):
+        raise InputError(f"{flag(option)} names no column of {word}; name one, or leave it out.")
+    return [(word, table.loc[:, table.columns.isin(wanted)]) for word, table in tables]
+
+
+def _one_column(table: pd.DataFrame) -> pd.DataFrame:
+    named = [str(name).casefold() == "kind" for name in table.columns]
+    if table.shape[1] > 1 and sum(named) != 1:
+        raise InputError(
+            f"It has the columns {examples(table.columns, 6)}; name the one with the kinds after "
+            "the file, as in --kinds FILE COLUMN."
+        )
+    return table.loc[:, named] if any(named) else table
+
+
+def _read(word: str, net: Multiplex, args: Namespace) -> pd.DataFrame:
+    path, sheet = _file_and_sheet(word)
+    return read_node_table(path, net, sheet=sheet, encoding=args.encoding, decimal=args.decimal)
+
+
+def _is_file(path: str) -> bool:
+    path = os.path.expanduser(path)
+    return os.path.exists(path) and not os.path.isdir(path)  # it may be a pipe
+
+
+def _file_and_sheet(word: str) -> tuple[str, str | None]:
+    path, _, sheet = word.rpartition(":")
+    return (path, sheet) if not _is_file(word) and sheet and _is_file(path) else (word, None)
+
+
+def _named_file(word: str) -> tuple[str, str]:
+    """Part NAME=FILE. A file on its own gives its name."""
+    name, equals, file = word.partition("=")
+    if equals and not _is_file(word):
+        if not name or not file:
+            raise InputError(f"{word!r} is no NAME=FILE; write one like chemistry=drugs.csv.")
+        return name, file
+    path, sheet = _file_and_sheet(word)
+    return sheet or unpacked_name(Path(path)).stem, word
+
+
+@contextmanager
+def _naming(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
