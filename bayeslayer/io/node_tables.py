@@ -200,9 +200,7 @@ def _frame(table: Table, nodes: Restorer) -> pd.DataFrame:
     frame = typed_columns(table, kept)
     if 0 < len(kept) <= 2 and names[kept[0]] not in nodes:
         ends = table.cells[:, kept[0]].tolist()
-        strays = [end for end in set(ends) if end not in nodes]
-        are_values = any(is_number(end) and not end.isdecimal() for end in strays)
-        if 2 * len(strays) < len(set(ends)) and not are_values:  # the other ends of pairs
+        if _are_labels(set(ends), nodes):  # the other ends of pairs
             frame[0] = pd.Series(_restored(table.source, ends, nodes), dtype=object)
     given = [names[n] or f"column {n + 1}" for n in kept]
     header = _as_rows(given, table.cells[:, column].tolist(), labels)
@@ -210,6 +208,13 @@ def _frame(table: Table, nodes: Restorer) -> pd.DataFrame:
     return frame.set_axis(index).set_axis(
         pd.Index(header, dtype=object, tupleize_cols=False), axis=1
     )
+
+
+def _are_labels(cells: set[str], nodes: Restorer) -> bool:
+    strays = [cell for cell in cells if cell not in nodes]
+    if any(is_number(cell) and not cell.isdecimal() for cell in strays):
+        return False
+    return len(strays) < len(cells) > 2 * sum(not nodes.alike(cell) for cell in strays)
 
 
 def _restored(source: Source, cells: list[str], nodes: Restorer) -> list[object]:

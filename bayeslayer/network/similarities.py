@@ -82,7 +82,8 @@ def _lists_pairs(parts: Parts, table: pd.DataFrame) -> bool:
         return False
     if isinstance(table.columns, pd.RangeIndex) and not table.columns.start:  # no header at all
         return len(table) != table.shape[1] or table.dtypes.iloc[0].kind == "O"
-    return bool((parts.index.find(table.columns[:2]) < 0).all())
+    is_square = table.columns.isin(table.index).all()
+    return not is_square and bool((parts.index.find(table.columns[:2]) < 0).all())
 
 
 def _numbers(table: pd.DataFrame, what: str) -> Annotated[Floats, "rows columns"]:
