@@ -4,7 +4,7 @@ import argparse
 import difflib
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from bayeslayer import __version__
 from bayeslayer.cli import evaluation_flags, reading_flags
@@ -19,10 +19,6 @@ _ODD_FLAGS = {"n_jobs": "--jobs", "layers": "--layer", "progress": "--no-progres
 
 
 class _Parser(argparse.ArgumentParser):
-    def __init__(self, **options: Any) -> None:
-        # An abbreviation that works today would break when a flag is added.
-        super().__init__(allow_abbrev=False, **options)
-
     def error(self, message: str) -> NoReturn:
         raise InputError(
             f"{message[0].upper()}{message[1:].rstrip('.')}. See '{self.prog} --help'."
@@ -59,6 +55,7 @@ def build_parser() -> argparse.ArgumentParser:
         prog="bayeslayer",
         description="Find the missing links in one layer of a multilayer network.",
         epilog="Try: bayeslayer predict dataset:sample --layer binding",
+        allow_abbrev=False,  # one that works today would break when a flag is added
     )
     parser.add_argument("--version", action="version", version=f"bayeslayer {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
@@ -91,6 +88,7 @@ def build_parser() -> argparse.ArgumentParser:
             usage=" ".join(filter(None, ["%(prog)s", operand, "[flags]"])),
             help=summary,
             description=f"{summary.capitalize()}.",
+            allow_abbrev=False,
         )
         _output(command)
         for add in groups:
@@ -100,9 +98,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _group(command: argparse.ArgumentParser, title: str) -> Add:
     """Return a function that adds a flag, with its help, under ``title``."""
-    group = command.add_argument_group(title)
+    add_argument: Callable[..., object] = command.add_argument_group(title).add_argument
 
-    def add(flags: str, value: str | Sequence[str] | None, text: str, **options: Any) -> None:
+    def add(flags: str, value: str | Sequence[str] | None, text: str, **options: object) -> None:
         if value is None:
             options.setdefault("action", "store_true")
         elif isinstance(value, str):
@@ -114,7 +112,7 @@ def _group(command: argparse.ArgumentParser, title: str) -> Add:
             options["choices"] = value
         if options.get("nargs") == "+":
             options["action"] = "extend"
-        group.add_argument(*flags.split(), help=text, default=None, **options)
+        add_argument(*flags.split(), help=text, default=None, **options)
 
     return add
 

@@ -87,7 +87,8 @@ def _evaluation(
     from bayeslayer.evaluation.evaluate import evaluate
 
     left_out = {"model", "inference", "absent"}.union(*ENGINES.values())
-    options = given(args, ["hidden", "repeats", *FITTING]) | dict(known)
+    options = given(args, ["hidden", "repeats", *FITTING])
+    options.update(known)
     options = {name: value for name, value in options.items() if name not in left_out}
     with messages.long_work():
         return evaluate(net, [layer], curves=True, n_jobs=jobs(args), **options)

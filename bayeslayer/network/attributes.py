@@ -34,7 +34,7 @@ def with_attributes(parts: Parts, table: Attributes, add_nodes: bool = False) ->
         is_number = types.is_numeric_dtype(values)
         known = name in numbers or name in categories
         if values.empty or not known:
-            if reason := _why_useless(name, values, len(rows)):
+            if reason := _why_useless(name, values, len(rows)) or _repeats_kinds(parts, values):
                 parts = parts.noting(f"Set aside the attribute {name!r}: {reason}.")
                 continue
         elif is_number != (name in numbers):
@@ -115,6 +115,13 @@ def _why_useless(name: str, values: pd.Series, n_rows: int) -> str:
     counts_rows = types.is_integer_dtype(values) and distinct > 3 and values.diff()[1:].eq(1).all()
     named = _NAMES_IDENTIFIER.fullmatch(name) and (values % 1 == 0).all()
     return "it numbers the nodes, as an identifier does" if counts_rows or named else ""
+
+
+def _repeats_kinds(parts: Parts, values: pd.Series) -> str:
+    if parts.kinds is None or types.is_numeric_dtype(values):
+        return ""
+    codes, names = parts.kinds
+    return "it is the kinds" if values.eq(np.take(names, codes[values.index])).all() else ""
 
 
 def _categories(values: pd.Series, earlier: Categories | None, n_nodes: int) -> Categories:

@@ -22,7 +22,7 @@ def with_joins(parts: Parts, joins: Joins) -> Parts:
         raise InputError("Give joins as a dict such as {'binding': [('drug', 'protein')]}.")
     layers = dict(parts.layers)
     for layer, stated in joins.items():
-        pairs = as_list(stated)
+        pairs: list[object] = [*as_list(stated)]
         if len(pairs) == 2 and all(isinstance(each, str) for each in pairs):
             pairs = [pairs]
         named = [tuple(map(as_text, as_list(pair))) for pair in pairs]

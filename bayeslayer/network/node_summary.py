@@ -42,7 +42,7 @@ def _node_data(parts: Parts) -> Iterator[tuple[str, str, int, str]]:
     for name, matrix in data.similarities.items():
         kept = np.diff(matrix.indptr)
         span = f"from {matrix.data.min():.3g} to {matrix.data.max():.3g}"
-        yield name, "similarity", np.count_nonzero(kept), f"{span}, at most {kept.max():,} a node"
+        yield name, "similarity", int((kept > 0).sum()), f"{span}, at most {kept.max():,} a node"
     for label, column in () if parts.carried is None else parts.carried.items():
         found = column.dropna().map(as_text)
         is_kind = parts.kinds is not None and found.isin(parts.kinds.values).all()

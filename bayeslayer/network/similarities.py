@@ -180,7 +180,7 @@ def _nearest(entries: Entries, distance: bool) -> Entries:
     i, j, value = entries
     order = np.lexsort((j, value if distance else -value, i))
     place = np.arange(len(i)) - np.searchsorted(i[order], i[order])
-    return entries.at(order[place < _kept(np.count_nonzero(place == 0))])
+    return entries.at(order[place < _kept(int((place == 0).sum()))])
 
 
 def _in_range(parts: Parts, entries: Entries, what: str, distance: bool) -> tuple[Parts, Entries]:
