@@ -1,7 +1,4 @@
-"""Evidence channels that multiply something about the source by something about the target.
-
-As in ``evidence``, no value depends on its own pair's link.
-"""
+"""Evidence channels that multiply something about the source by something about the target."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,25 +8,28 @@ from scipy import sparse
 
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.evidence.keys import Key, Reason
+from bayeslayer.evidence.sources import Sources
+from bayeslayer.kernels.patterns import entries, with_values
 from bayeslayer.network.target import Target
-from bayeslayer.support.arrays import PerNode
+from bayeslayer.support.arrays import Ends, Floats, PerNode, PerPair
+
+PSEUDO_DEGREE = 0.3  # added to a degree, so that a node with no link may get one
 
 
 class _Trait(NamedTuple):
     """A number for each node, and for each link what it would be at one end without that link."""
 
-    of_node: np.ndarray
-    without_link: np.ndarray
+    of_node: PerNode
+    without_link: PerPair
 
-    def map(self, function: Callable[[np.ndarray], np.ndarray]) -> "_Trait":
+    def map(self, function: Callable[[Floats], Floats]) -> "_Trait":
         return _Trait(function(self.of_node), function(self.without_link))
 
 
-def build_channels(target: Target) -> list[Channel]:
-    """Return the channels, those for two busy and for two quiet nodes first."""
-    links = target.links.sign()
-    i, j = links.nonzero()
-    source, end = (_traits(links, target, *way) for way in ((i, j, 1), (j, i, 0)))
+def channels(sources: Sources) -> list[Channel]:
+    target, links = sources.target, sources.links
+    i, j = entries(links)
+    source, end = _traits(target, i, j), _traits(target, j, i)
 
     def channel(key: Key, *products: tuple[str, str]) -> Channel:
         pairs = [(source[first], end[second]) for first, second in products]
@@ -39,7 +39,10 @@ def build_channels(target: Target) -> list[Channel]:
         change = sum(
             a.without_link * b.without_link - a.of_node[i] * b.of_node[j] for a, b in pairs
         )
-        return Channel(key, sparse.csr_array((change, (i, j)), shape=links.shape), outer)
+        corrections = (
+            with_values(links, change) if np.any(change) else sparse.csr_array(links.shape)
+        )
+        return Channel(key, corrections, outer)
 
     def either(name: str, one: str, other: str) -> list[Channel]:
         if not target.directed:
@@ -67,21 +70,19 @@ def or_typical(values: PerNode, target: Target) -> PerNode:
     return np.where(measured, values, means[kind])
 
 
-def _traits(
-    links: sparse.csr_array, target: Target, own: np.ndarray, partner: np.ndarray, axis: int
-) -> dict[str, _Trait]:
-    """Describe the nodes as sources (``axis=1``) or as targets."""
-    n = links.shape[0]
+def _traits(target: Target, own: Ends, partner: Ends) -> dict[str, _Trait]:
+    """Describe the nodes as the ``own`` end of links."""
+    n = target.n_nodes
 
-    def count(which: np.ndarray) -> _Trait:
+    def count(which: Floats) -> _Trait:
         total = np.bincount(own, which, n)
         return _Trait(or_typical(total, target), total[own] - which)
 
     degree = count(np.ones(len(own)))
-    only_link = links.sum(axis=1 - axis)[partner] == 1
+    only_link = np.bincount(partner)[partner] == 1
     return {
         "any": degree.map(np.ones_like),
-        "busy": degree.map(lambda links: links + 0.3),
+        "busy": degree.map(lambda links: links + PSEUDO_DEGREE),
         "quiet": degree.map(lambda links: 1 / (links + 1)),
         "new": degree.map(lambda links: 1.0 * (links == 0)),
         # Good–Turing: a node's partners seen only once tell how often its next one is new.

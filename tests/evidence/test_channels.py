@@ -7,7 +7,8 @@ from scipy import sparse
 
 import bayeslayer as bl
 from bayeslayer.evidence import catalogue as evidence
-from bayeslayer.evidence import channel as channel_module
+from bayeslayer.evidence import core
+from bayeslayer.kernels import chains
 from bayeslayer.network.multiplex import parts_of
 from bayeslayer.network.target import describe_target
 
@@ -29,6 +30,9 @@ def test_no_channel_sees_its_own_pairs_link(seed, directed, large, density):
     )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(evidence, "DENSE_NODES", 0 if large else 10)
+        if large:  # a core of five or six nodes
+            patch.setattr(core, "MOST_NODES", 7)
+            patch.setattr(core, "LEAST_NODES", 5)
         before = evidence.build_channels(target, lenders)
         after = evidence.build_channels(describe_target(linked, "a", **unmeasured), lenders)
     for old, new in zip(before, after, strict=True):
@@ -38,8 +42,8 @@ def test_no_channel_sees_its_own_pairs_link(seed, directed, large, density):
 
 @pytest.mark.parametrize("directed", [True, False])
 def test_every_view_of_a_channel_agrees(directed, as_if_large, monkeypatch):
-    monkeypatch.setattr(channel_module, "_HUB_DEGREE", 8)
-    monkeypatch.setattr(channel_module, "_BATCH", 200)
+    monkeypatch.setattr(chains, "_HUB_DEGREE", 8)
+    monkeypatch.setattr(chains, "_LONG_COLUMN", 4)
     monkeypatch.setattr("bayeslayer.support.memory.BLOCK", 100)
     i, j = np.nonzero(1 - np.eye(25))
     scale = np.random.default_rng(0).random(25)
@@ -74,3 +78,14 @@ def test_an_undirected_target_sees_directed_layers_both_ways():
     layers = {"a": related_layers(directed=False)["a"], "b": related_layers()["b"]}
     held = channels_of(bl.Multiplex.from_matrices(layers))["also in layer b"].dense()
     assert (held == np.maximum(layers["b"], layers["b"].T)).all()
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_isolated_nodes_change_no_channel(directed):
+    layers = related_layers(30, directed)
+    padded = {name: np.pad(layer, (0, 1200)) for name, layer in layers.items()}
+    small, large = (channels_of(bl.Multiplex.from_matrices(x, directed)) for x in (layers, padded))
+    i, j = np.nonzero(1 - np.eye(30))
+    assert list(small) == list(large)
+    for name, channel in small.items():
+        np.testing.assert_allclose(large[name].at(i, j), channel.at(i, j), 1e-5, err_msg=name)

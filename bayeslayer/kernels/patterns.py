@@ -1,0 +1,51 @@
+"""Sparse matrices that share their pattern of entries, so that each costs only its values.
+
+Such a matrix must never be changed in place.
+"""
+
+from typing import Annotated
+
+import numpy as np
+from scipy import sparse
+
+from bayeslayer.support.arrays import Floats, Matrix, Pairs, PerNode
+
+
+def compact(matrix: sparse.sparray) -> Matrix:
+    """Return a matrix in row order, with sorted columns and the narrowest indices."""
+    matrix = sparse.csr_array(matrix)
+    if not matrix.has_sorted_indices:
+        matrix = matrix.sorted_indices()
+    if max(matrix.nnz, *matrix.shape) > np.iinfo(np.int32).max:
+        return matrix
+    indices = (each.astype(np.int32, copy=False) for each in (matrix.indices, matrix.indptr))
+    return sparse.csr_array((matrix.data, *indices), matrix.shape)
+
+
+def entries(matrix: Matrix) -> Pairs:
+    """Return the row and the column of each entry."""
+    rows = np.arange(matrix.shape[0], dtype=matrix.indices.dtype)
+    return np.repeat(rows, np.diff(matrix.indptr)), matrix.indices
+
+
+def with_values(pattern: Matrix, values: Annotated[Floats, "entries"]) -> Matrix:
+    return sparse.csr_array((values, pattern.indices, pattern.indptr), pattern.shape)
+
+
+def times_columns(matrix: Matrix, scale: PerNode) -> Matrix:
+    return with_values(matrix, matrix.data * scale[matrix.indices])
+
+
+def row_maxima(matrix: Matrix | Floats, scale: PerNode | None = None) -> PerNode:
+    """Return max(0, max_j M_ij·scale_j) for each row i."""
+    if isinstance(matrix, np.ndarray):
+        return (matrix if scale is None else matrix * scale).max(axis=1, initial=0)
+    maxima, filled = np.zeros(matrix.shape[0]), np.diff(matrix.indptr) > 0
+    values = matrix.data if scale is None else matrix.data * scale[matrix.indices]
+    maxima[filled] = np.maximum.reduceat(values, matrix.indptr[:-1][filled])
+    return np.maximum(maxima, 0)
+
+
+def reciprocal(values: Floats) -> Floats:
+    """Return 1 / values, and 0 for 0."""
+    return np.divide(1, values, np.zeros(len(values)), where=values > 0)
