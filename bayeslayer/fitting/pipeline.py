@@ -1,17 +1,16 @@
 """The stages of one fit: a model's arrays, EM, perhaps a sampler, and the check of its result."""
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from importlib import import_module
 
-import jax
 import numpy as np
 
 from bayeslayer.checks.diagnostics import complaints
 from bayeslayer.evidence.catalogue import build_channels
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.inference.em import find_mode
-from bayeslayer.kernels.matrices import in_float64
-from bayeslayer.models import adaptive, paper
+from bayeslayer.models import adaptive
 from bayeslayer.models.base import Model, Params
 from bayeslayer.network.target import Lenders, Target
 from bayeslayer.posterior.rates import Rates
@@ -35,14 +34,17 @@ def build_model(
     check_memory(target, lenders, settings)
     if settings.model == "adaptive":
         return adaptive.build(target, lenders, settings, build_channels(target, lenders))
+    from bayeslayer.models import paper
+
     return paper.build(target, lenders, settings), []
 
 
 def run(target: Target, lenders: Lenders, settings: Settings) -> Fitted:
     """Fit, and record what has not converged without warning of it."""
-    with jax.enable_x64(in_float64() or _needs_float64(target, lenders, settings)):
+    with _precision(target, lenders, settings):
         model, channels = build_model(target, lenders, settings)
-        model = jax.device_put(model)
+        if not _needs_no_jax(settings):
+            model = import_module("jax").device_put(model)
         mode = find_mode(model, settings)
         _check_finite(mode.params | {"history": mode.history})
         draws, stats = {site: value[None] for site, value in mode.params.items()}, {}
@@ -68,6 +70,20 @@ def run(target: Target, lenders: Lenders, settings: Settings) -> Fitted:
         f"max_iter, or raise tol above {settings.tol:g}."
     )
     return replace(fitted, warnings=(warning,))
+
+
+def _needs_no_jax(settings: Settings) -> bool:
+    return settings.model == "adaptive" and settings.inference == "map"
+
+
+def _precision(target: Target, lenders: Lenders, settings: Settings) -> AbstractContextManager:
+    if _needs_no_jax(settings):
+        return nullcontext()
+    import jax
+
+    from bayeslayer.kernels.matrices import in_float64
+
+    return jax.enable_x64(in_float64() or _needs_float64(target, lenders, settings))
 
 
 def _needs_float64(target: Target, lenders: Lenders, settings: Settings) -> bool:

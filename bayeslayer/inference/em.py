@@ -1,25 +1,18 @@
-"""Expectation–maximisation: a model's sweep in one compiled loop, until it stops rising."""
+"""Expectation–maximisation: a model's sweep, again and again until its objective stops rising."""
 
-import time
-from typing import Any, NamedTuple
+from typing import Annotated, NamedTuple
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-from jax import lax
 
 from bayeslayer.models.base import Model, Params
+from bayeslayer.support.arrays import Floats
 from bayeslayer.support.progress import progress_bar
 from bayeslayer.support.settings import Settings
-
-# The loop hands back control this often, for the progress bar and for Ctrl-C.
-_MOST_STEPS = 256
-_SECONDS = 0.5
 
 
 class Mode(NamedTuple):
     params: Params
-    history: np.ndarray  # the objective after each step
+    history: Annotated[Floats, "steps"]  # the objective after each step
     converged: bool
 
 
@@ -31,30 +24,24 @@ def find_mode(model: Model, settings: Settings) -> Mode:
 
 
 def climb(model: Model, params: Params, settings: Settings) -> Mode:
-    history: list[float] = [-np.inf]
-    params, stride, converged = jax.device_put(params), 4, False
-    with progress_bar("Fitting", settings.max_iter, settings.progress) as bar:
-        while not converged and (left := settings.max_iter + 1 - len(history)):
-            began = time.perf_counter()
-            params, *rest = _steps(model, params, history[-1], min(stride, left), settings.tol)
-            objectives, done, converged = jax.device_get(rest)
-            history += objectives[:done].tolist()
-            bar.update(int(done))
-            if time.perf_counter() - began < _SECONDS:
-                stride = min(2 * stride, _MOST_STEPS)
-    # A sweep reports the objective before its update, so the last one takes one sweep more.
-    last = np.asarray(_steps(model, params, history[-1], 1, settings.tol)[1])[0]
-    return Mode(jax.device_get(params), np.array([*history[2:], last], float), bool(converged))
+    if not getattr(model, "runs_in_numpy", False):
+        from bayeslayer.inference import compiled_em
 
+        params, history, converged = compiled_em.climb(model, params, settings)
+        return Mode(params, np.array(history, float), converged)
 
-@jax.jit
-def _steps(model: Model, params: Params, previous: float, limit: int, tol: float) -> Any:
-    def step(state: Any) -> Any:
-        params, objectives, done, _ = state
-        params, objective = model.sweep(params)
-        rise = objective - jnp.where(done > 0, objectives[done - 1], previous)
-        converged = (tol > 0) & ~(rise > tol * jnp.abs(objective))
-        return params, objectives.at[done].set(objective), done + 1, converged
-
-    start = params, jnp.zeros(_MOST_STEPS), 0, False
-    return lax.while_loop(lambda state: (state[2] < limit) & ~state[3], step, start)
+    history, converged = [-np.inf], False
+    with (
+        progress_bar("Fitting", settings.max_iter, settings.progress) as bar,
+        np.errstate(all="ignore"),  # the caller reports an overflow
+    ):
+        while not converged and len(history) <= settings.max_iter:
+            params, objective = model.sweep(params)
+            converged = settings.tol > 0 and not objective - history[-1] > settings.tol * abs(
+                objective
+            )
+            history.append(objective)
+            bar.update()
+        # A sweep reports the objective before its update, so the last one takes one sweep more.
+        history.append(model.sweep(params)[1])
+    return Mode(params, np.array(history[2:], float), converged)

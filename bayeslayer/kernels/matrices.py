@@ -1,24 +1,19 @@
 """Matrices over pairs of nodes, in JAX: sparse and dense, with the same products."""
 
-import os
-from dataclasses import dataclass, field
-from importlib.util import find_spec
-from typing import Any
+from dataclasses import dataclass
+from types import ModuleType
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from scipy import sparse
 
+from bayeslayer.kernels.either import Array, column_sums, static
+from bayeslayer.kernels.numba_loops import numba_wanted
 from bayeslayer.support.arrays import TINY
 
 # Below this many entries, loading the fused kernels costs more than they save.
 _FUSED_FROM = 50_000
-
-
-def static() -> Any:
-    """Mark a dataclass field as part of the compiled program, not of its data."""
-    return field(metadata={"static": True})
 
 
 def in_float64() -> bool:
@@ -26,7 +21,7 @@ def in_float64() -> bool:
     return jax.dtypes.canonicalize_dtype(float) == np.float64
 
 
-def floats(values: Any) -> np.ndarray:
+def floats(values: Array) -> np.ndarray:
     """Convert to the precision that JAX is set to."""
     return np.asarray(values, jax.dtypes.canonicalize_dtype(float))
 
@@ -46,10 +41,10 @@ def padded(values: np.ndarray, fill: int = 0) -> np.ndarray:
 class Sparse:
     """Entries in row order, followed by padding of value 0."""
 
-    rows: Any
-    columns: Any
-    values: Any
-    starts: Any  # of each row, as in CSR
+    rows: Array
+    columns: Array
+    values: Array
+    starts: Array  # of each row, as in CSR
     fused: bool = static()
 
     @classmethod
@@ -57,26 +52,26 @@ class Sparse:
         """``may_fuse`` allows the kernels of the extra ``fast``, which have no gradient."""
         height = matrix.shape[0]
         rows = np.repeat(np.arange(height, dtype=np.int32), np.diff(matrix.indptr))
-        fused = may_fuse and matrix.nnz >= _FUSED_FROM and fused_available()
+        fused = may_fuse and matrix.nnz >= _FUSED_FROM and numba_wanted()
         columns, starts = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
         values = floats(matrix.data)
         return cls(padded(rows, height - 1), padded(columns), padded(values), starts, fused)
 
-    def dot(self, left: Any, right: Any) -> jax.Array:
+    def dot(self, left: Array, right: Array) -> jax.Array:
         """Return left·rightᵀ at each entry."""
         if self.fused:
             return _kernels().dot(self, left, right)
         return _row_sums(_take(left, self.rows) * _take(right, self.columns))
 
-    def times(self, right: Any, values: Any = None) -> jax.Array:
+    def times(self, right: Array, values: Array = None) -> jax.Array:
         """Multiply by a vector or matrix, optionally with other values in the same places."""
         values = self.values if values is None else values
-        if self.fused:
+        if self.fused and right.ndim == 2:
             return _kernels().times(self, values, right)
         taken = _take(right, self.columns)
         return self.add_up(taken * (values if right.ndim == 1 else values[:, None]))
 
-    def pull(self, left: Any, right: Any) -> tuple[jax.Array, jax.Array]:
+    def pull(self, left: Array, right: Array) -> tuple[jax.Array, jax.Array]:
         """With E = left·rightᵀ, return (self / E)·right, and E at each entry."""
         if self.fused:
             return _kernels().pull(self, left, right)
@@ -92,9 +87,9 @@ class Sparse:
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class Dense:
-    values: Any
+    values: Array
 
-    def times(self, right: Any) -> jax.Array:
+    def times(self, right: Array) -> jax.Array:
         return self.values @ right
 
 
@@ -103,10 +98,10 @@ class Dense:
 class Block:
     """A dense matrix without most of its empty rows and columns. See ``Sparse`` for the methods."""
 
-    values: Any
-    rows: Any
-    columns: Any
-    places: Any  # of each row of the whole matrix; beyond the block if it is left out
+    values: Array
+    rows: Array
+    columns: Array
+    places: Array  # of each row of the whole matrix; beyond the block if it is left out
 
     @classmethod
     def of(cls, matrix: sparse.csr_array) -> "Block":
@@ -121,10 +116,10 @@ class Block:
         )
         return cls(whole[np.ix_(rows, columns)], rows, columns, orders[0].argsort().astype("int32"))
 
-    def dot(self, left: Any, right: Any) -> jax.Array:
+    def dot(self, left: Array, right: Array) -> jax.Array:
         return _take(left, self.rows) @ _take(right, self.columns).T
 
-    def pull(self, left: Any, right: Any) -> tuple[jax.Array, jax.Array]:
+    def pull(self, left: Array, right: Array) -> tuple[jax.Array, jax.Array]:
         rates = self.dot(left, right) + TINY
         pulled = (self.values / rates) @ _take(right, self.columns)
         return pulled.at[self.places].get(mode="fill", fill_value=0), rates
@@ -135,25 +130,16 @@ class Block:
 class Exposure:
     """A weight for each pair of distinct nodes: a sum of outer products, plus exceptions."""
 
-    outer: tuple[tuple[Any, Any], ...]  # each two vectors a and b add a·bᵀ
+    outer: tuple[tuple[Array, Array], ...]  # each two vectors a and b add a·bᵀ
     exceptions: Sparse | Dense | None
 
-    def times(self, right: Any) -> jax.Array:
+    def times(self, right: Array) -> jax.Array:
         regular = sum(a[:, None] * _sums_of_others(b[:, None] * right) for a, b in self.outer)
         if self.exceptions is None:
             return jnp.asarray(regular)
         # Exceptions may be negative, and rounding must not take the sum below zero.
         rounding = jnp.finfo(right.dtype).eps * regular
         return jnp.maximum(regular + self.exceptions.times(right), rounding)
-
-
-def fused_available() -> bool:
-    wanted = os.environ.get("BAYESLAYER_FAST") != "0" and jax.default_backend() == "cpu"
-    return wanted and find_spec("numba") is not None
-
-
-def column_sums(matrix: Any) -> jax.Array:
-    return jnp.ones(len(matrix), matrix.dtype) @ matrix
 
 
 def total(values: jax.Array) -> jax.Array:
@@ -172,11 +158,11 @@ def _sums_of_others(matrix: jax.Array) -> jax.Array:
     return jnp.where(dominant, column_sums(jnp.where(dominant, 0, matrix)), sums - matrix)
 
 
-def _take(matrix: Any, positions: Any) -> jax.Array:
+def _take(matrix: Array, positions: Array) -> jax.Array:
     return jnp.asarray(matrix).at[positions].get(mode="promise_in_bounds")
 
 
-def _kernels() -> Any:
+def _kernels() -> ModuleType:
     from bayeslayer.kernels import fused
 
     return fused

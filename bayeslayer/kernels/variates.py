@@ -3,8 +3,6 @@
 JAX's own Gamma sampler costs more than the rest of a sweep.
 """
 
-from typing import Any
-
 import jax
 import jax.numpy as jnp
 from jax import lax
@@ -16,7 +14,7 @@ def gamma(key: jax.Array, shape: jax.Array) -> jax.Array:
     small = shape < 1  # Gamma(a) is Gamma(a + 1)·U^(1/a)
     d = shape + small - 1 / 3
 
-    def attempt(state: Any) -> Any:
+    def attempt(state: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, jax.Array]:
         key, draws = state
         key, normal_key, uniform_key = jax.random.split(key, 3)
         x = jax.random.normal(normal_key, d.shape, d.dtype)
@@ -27,7 +25,7 @@ def gamma(key: jax.Array, shape: jax.Array) -> jax.Array:
         accept = (y > -1) & (jnp.log(_uniform(uniform_key, d)) < 3 * d * rest)
         return key, jnp.where(accept & (draws == 0), d * (1 + y) ** 3, draws)
 
-    def pending(state: Any) -> jax.Array:
+    def pending(state: tuple[jax.Array, jax.Array]) -> jax.Array:
         return ((state[1] == 0) & jnp.isfinite(d)).any()
 
     _, draws = lax.while_loop(pending, attempt, (key, jnp.zeros_like(d)))

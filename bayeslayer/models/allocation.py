@@ -1,88 +1,60 @@
-"""Sharing each observed link's latent count among the terms of the adaptive model's rate."""
+"""Drawing each observed link's latent count, and the term of the rate that each event came from."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
-from scipy import sparse
 
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.kernels import variates
-from bayeslayer.kernels.matrices import TINY, Sparse, column_sums, floats, padded, static
+from bayeslayer.kernels.either import column_sums, static
+from bayeslayer.kernels.matrices import Sparse, floats, padded
 from bayeslayer.models.base import Params
+from bayeslayer.models.observed import Observed, tabulate
 from bayeslayer.network.target import Target
+from bayeslayer.support.arrays import TINY
 
 # Above this mean count, splitting a link's count beats placing its events one by one.
 _HEAVY = 50
 
+_Totals: TypeAlias = tuple[jax.Array, ...]  # events by source, by target and by term
+
 
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
-class Observed:
-    """The target's links. An undirected link is two entries, which share its count."""
+class Allocated(Observed):
+    """The target's links in JAX, padded."""
 
-    links: Sparse
-    reverse: Sparse  # the transpose
-    order: Any  # the entry of ``links`` for each entry of ``reverse``
-    evidence: Any  # channels × entries
-    directed: bool = static()
-    counts: bool = static()
     heavy: bool = static()
 
     @classmethod
-    def of(cls, target: Target, channels: list[Channel], counts: bool, fuse: bool) -> "Observed":
-        links = sparse.csr_array(target.links).sorted_indices()
-        i, j = links.nonzero()
+    def of(cls, target: Target, channels: list[Channel], counts: bool) -> "Allocated":
+        links, reverse, order, evidence = tabulate(target, channels, floats(0).dtype)
         return cls(
-            Sparse.of(links, fuse),
-            Sparse.of(links.T.tocsr(), fuse),
-            padded(np.lexsort((i, j)).astype(np.int32)),
-            padded(np.array([floats(channel.at(i, j)) for channel in channels])),
+            Sparse.of(links),
+            Sparse.of(reverse),
+            padded(order.astype(np.int32)),
+            padded(evidence),
             target.directed,
             counts,
             bool(links.sum() > _HEAVY * links.nnz),
         )
 
-    def rates(self, p: Params) -> jax.Array:
-        """Return the rate of each entry's link."""
-        return self.whole(self._own(p))
-
     def exposure(self, p: Params, name: str, weights: jax.Array) -> jax.Array:
         """Return the exposure of one parameter on the links alone, each with a weight."""
-        return jax.grad(lambda value: weights @ self._own(p | {name: value}))(p[name])
-
-    def whole(self, own: jax.Array) -> jax.Array:
-        """Turn each entry's E_ij into the rate of its link."""
-        return (own if self.directed else own + own[self.order]) + TINY
+        return jax.grad(lambda value: weights @ self._own(p | {name: value}).rate)(p[name])
 
     def unit_terms(self, p: Params) -> jax.Array:
         """Return each term of each entry's E_ij at a weight of 1: the groups, then the channels."""
         groups = (p["s"][self.links.rows] * p["t"][self.links.columns]).T
         return jnp.concatenate([groups, self.evidence * self._activity(p)])
 
-    def log_likelihoods(self, rates: jax.Array) -> jax.Array:
-        """Return terms that add up to the log likelihood plus the sum of all known pairs' rates."""
-        logs = jnp.log(rates) if self.counts else rates + jnp.log(-jnp.expm1(-rates))
-        return self.links.values * logs / (1 if self.directed else 2)
-
-    def expected_counts(self, p: Params, rates: jax.Array) -> Params:
-        ratio = self.links.values / (rates if self.counts else -jnp.expm1(-rates))
-        flipped = jnp.where(self.reverse.values > 0, ratio[self.order], 0)
-        borrowed = p["w"] @ self.evidence
-        s = p["s"] * p["lam"] * self.links.times(p["t"], ratio)
-        return {
-            "s": s,
-            "t": p["t"] * p["lam"] * self.reverse.times(p["s"], flipped),
-            "lam": column_sums(s),
-            "u": p["u"] * self.links.times(p["v"], ratio * borrowed),
-            "v": p["v"] * self.reverse.times(p["u"], flipped * borrowed[self.order]),
-            "w": p["w"] * (self.evidence @ (ratio * self._activity(p))),
-        }
-
-    def drawn_counts(self, p: Params, terms: jax.Array, key: jax.Array) -> tuple[Params, Any]:
+    def drawn_counts(
+        self, p: Params, terms: jax.Array, key: jax.Array
+    ) -> tuple[Params, jax.Array | None]:
         """Draw the counts, and for each entry the share of its exposure that they leave unused.
 
         Without ``counts``, a link only says that its Poisson process had a first event within one
@@ -107,12 +79,12 @@ class Observed:
         first = variates.first_arrival(time_key, self.whole(column_sums(terms)))
         return counts, self.whole(self._once() * (1 - first)) * self.links.values
 
-    def _place(self, terms: jax.Array, empty: jax.Array, key: jax.Array) -> Any:
+    def _place(self, terms: jax.Array, empty: jax.Array, key: jax.Array) -> _Totals:
         """Give each event to one term, in batches as long as the list of links."""
         own, running = lax.scan(lambda total, term: (total + term,) * 2, terms[0] * 0, terms)
         rates, batch = self.whole(own), jnp.arange(len(own))
 
-        def place(link: jax.Array, real: jax.Array, key: jax.Array, totals: Any) -> Any:
+        def place(link: jax.Array, real: jax.Array, key: jax.Array, totals: _Totals) -> _Totals:
             point = jax.random.uniform(key, batch.shape, own.dtype) * rates[link]
             if not self.directed:
                 beyond = point >= own[link]
@@ -130,14 +102,14 @@ class Observed:
             return place(batch, self._once(), key, start)
         ends = jnp.cumsum(self.links.values.astype("int32") * self._once())
 
-        def place_batch(number: jax.Array, totals: Any) -> Any:
+        def place_batch(number: jax.Array, totals: _Totals) -> _Totals:
             event = number * len(batch) + batch
             link = jnp.minimum(jnp.searchsorted(ends, event, side="right"), len(batch) - 1)
             return place(link, event < ends[-1], jax.random.fold_in(key, number), totals)
 
         return lax.fori_loop(0, -(-ends[-1] // len(batch)), place_batch, start)
 
-    def _split(self, terms: jax.Array, empty: jax.Array, key: jax.Array) -> Any:
+    def _split(self, terms: jax.Array, empty: jax.Array, key: jax.Array) -> _Totals:
         """Split each count by a multinomial draw."""
         side_key, key = jax.random.split(key)
         own, counts = terms.sum(axis=0), self.links.values
@@ -149,13 +121,6 @@ class Observed:
         columns = jnp.column_stack([shares[:, :k], shares[:, k:].sum(axis=1)])
         ends = self.links.rows, self.links.columns
         return *(empty.at[end].add(columns) for end in ends), shares.sum(axis=0)
-
-    def _own(self, p: Params) -> jax.Array:
-        borrowed = self._activity(p) * (p["w"] @ self.evidence)
-        return self.links.dot(p["s"] * p["lam"], p["t"]) + borrowed
-
-    def _activity(self, p: Params) -> jax.Array:
-        return p["u"][self.links.rows] * p["v"][self.links.columns]
 
     def _once(self) -> jax.Array:
         """Mark one entry of each link."""

@@ -1,21 +1,25 @@
 """What an engine may ask of a model."""
 
-from typing import Any, Protocol
+from typing import Protocol
 
-import jax
 import numpy as np
 
+from bayeslayer.kernels.either import Array
+
 # Every parameter of every model is positive. The names are those of the NumPyro sites.
-Params = dict[str, Any]
+Params = dict[str, Array]
 
 
 class Model(Protocol):
-    """A pytree of arrays, so that one compiled engine serves all data of the same shapes."""
+    """A pytree of arrays, so that one compiled engine serves all data of the same shapes.
+
+    A model that only EM will see may hold NumPy's arrays instead, and set ``runs_in_numpy``.
+    """
 
     def start(self, rng: np.random.Generator) -> Params:
         """Return a random point for EM to start from."""
 
-    def sweep(self, params: Params) -> tuple[Params, jax.Array]:
+    def sweep(self, params: Params) -> tuple[Params, Array]:
         """Update each parameter once, by EM.
 
         The second value is the objective *before* the update, which the sweep gets for free.
@@ -34,5 +38,5 @@ class Model(Protocol):
 class Conjugate(Model, Protocol):
     """A model in which every parameter can be drawn from its conditional distribution."""
 
-    def gibbs_sweep(self, params: Params, key: jax.Array) -> tuple[Params, jax.Array]:
+    def gibbs_sweep(self, params: Params, key: Array) -> tuple[Params, Array]:
         """Draw each parameter once. The second value is as for ``sweep``."""

@@ -1,12 +1,13 @@
 """The pairs that are in the likelihood, as a few rectangles less a list of exceptions."""
 
+from typing import Annotated
+
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.kernels.matrices import Exposure, Sparse, floats
 from bayeslayer.network.blocks import Blocks
 from bayeslayer.network.target import Target
-from bayeslayer.support.arrays import Matrix, NodeMask
+from bayeslayer.support.arrays import Bools, Matrix, NodeMask
 
 
 def rectangles(blocks: Blocks, nodes: NodeMask) -> list[tuple[NodeMask, NodeMask]]:
@@ -21,11 +22,9 @@ def unknown_pairs(target: Target) -> Matrix:
     return sparse.csr_array((np.ones(inside.sum()), (i[inside], j[inside])), target.unknown.shape)
 
 
-def exposures(target: Target, may_fuse: bool) -> tuple[Exposure, Exposure]:
-    """Return the matrix with a 1 for each pair in the likelihood, and its transpose."""
-    outer = [(floats(a), floats(b)) for a, b in rectangles(target.blocks, target.measured)]
-    unknown = unknown_pairs(target)
-    forward, backward = (
-        Sparse.of(-each.tocsr(), may_fuse) if unknown.nnz else None for each in (unknown, unknown.T)
-    )
-    return Exposure(tuple(outer), forward), Exposure(tuple((b, a) for a, b in outer), backward)
+def known_mask(target: Target) -> Annotated[Bools, "nodes nodes"]:
+    """For small networks only."""
+    known = np.outer(target.measured, target.measured) & (target.unknown.toarray() == 0)
+    known &= target.blocks.hold(*np.indices(known.shape, sparse=True))
+    np.fill_diagonal(known, False)
+    return known

@@ -16,7 +16,8 @@ import numpy as np
 from jax.typing import ArrayLike
 from scipy import sparse
 
-from bayeslayer.kernels.matrices import TINY, Block, Dense, Exposure, Sparse, floats, static, total
+from bayeslayer.kernels.either import static
+from bayeslayer.kernels.matrices import TINY, Block, Dense, Exposure, Sparse, floats, total
 from bayeslayer.models.base import Params
 from bayeslayer.models.known import rectangles, unknown_pairs
 from bayeslayer.network.target import Lenders, Target

@@ -5,7 +5,6 @@ need thousands of turns to cross their posterior. This move sums the counts out.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -30,7 +29,7 @@ def rebalanced(
         parts = jnp.concatenate([prior, log_likelihoods(root**2)])
         return parts.sum(), parts  # a difference of parts rounds less than one of sums
 
-    def leap(number: jax.Array, state: Any) -> Any:
+    def leap(number: jax.Array, state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
         z, momentum, first, _ = state
         z = z + (number > 0) * step * momentum
         slope, parts = jax.grad(log_density, has_aux=True)(z)

@@ -1,107 +1,122 @@
-"""All channels as one linear map, which gives the exposures of the adaptive model.
+"""Sums of each channel over the pairs in the likelihood: the exposures of the adaptive model."""
 
-The map is the (C·N) × N matrix of the channels one below the other, zero at every pair that is not
-in the likelihood. For a large network it is a product of three sparse matrices.
-"""
+from typing import Annotated, NamedTuple
 
-from dataclasses import dataclass
-from typing import Any
-
-import jax
-import jax.numpy as jnp
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy import sparse
 
 from bayeslayer.evidence.channel import Channel
-from bayeslayer.kernels.matrices import Dense, Sparse, floats
-from bayeslayer.models.known import rectangles
+from bayeslayer.models.known import known_mask, rectangles, unknown_pairs
 from bayeslayer.network.target import Target
+from bayeslayer.support.arrays import Floats, Matrix, PerNode
 
 # A channel is empty if its corrections leave less than this share of it: float32 keeps no more.
 _LEAST_LEFT = 1e-6
+# A sparse product costs as much as a dense one of this many cells for each entry and for the call.
+_CELLS_AN_ENTRY, _CELLS_A_CALL = 8, 100_000
+
+_Product = tuple[Matrix | Floats, ...]
 
 
-@jax.tree_util.register_dataclass
-@dataclass(frozen=True)
+class _Factored(NamedTuple):
+    """A matrix as a sum of products, of which ``left_out`` is not wanted."""
+
+    products: list[_Product]
+    left_out: list[_Product]  # a single matrix, or none
+
+    def transposed(self) -> "_Factored":
+        return _Factored(*([tuple(x.T for x in each[::-1]) for each in part] for part in self))
+
+
 class Stack:
-    factors: tuple[Sparse | Dense, ...]
-    transposes: tuple[Sparse, ...]  # none if dense
+    """The channels that are not empty, with the sum of each in ``totals``."""
 
-    def row_sums(self, v: Any) -> jax.Array:
-        """Return Σ_j Xᶜ_ij·v_j, with a row for each channel c."""
-        return _through(self.factors[::-1], v).reshape(-1, len(v))
+    def __init__(self, channels: list[Channel], target: Target, dtype: DTypeLike) -> None:
+        n = target.n_nodes
+        self._rectangles = rectangles(target.blocks, target.measured)
+        is_dense = [_quicker_dense(channel, n) for channel in channels]
+        known = known_mask(target) if any(is_dense) else None
+        self._dense = np.empty((sum(is_dense), n, n), dtype)
+        self._places: list[int] = []  # of the dense channels, among those kept
+        self._factored: dict[int, tuple[_Factored, _Factored]] = {}
+        self.channels: list[Channel] = []
+        totals = []
+        for channel, dense in zip(channels, is_dense, strict=True):
+            if dense:
+                whole = np.multiply(channel.dense(), known, out=self._dense[len(self._places)])
+                if not (total := whole.sum(dtype=float)) > 0:
+                    continue
+                self._places.append(len(totals))
+            else:
+                factored = _factored(channel, target)
+                total = self._times(factored, np.ones(n)).sum()
+                taken_off = abs(channel.stored).sum() + sum(x.sum() for (x,) in factored.left_out)
+                if not total > _LEAST_LEFT * taken_off:
+                    continue
+                self._factored[len(totals)] = factored, factored.transposed()
+            self.channels.append(channel)
+            totals.append(total)
+        self._dense = self._dense[: len(self._places)].reshape(-1, n)
+        self.totals = np.array(totals)
 
-    def column_sums(self, weights: jax.Array) -> jax.Array:
-        """Return Σ_c Σ_i weights_ci·Xᶜ_ij."""
-        if self.transposes:
-            return _through(self.transposes, weights.ravel())
-        return weights.ravel() @ self.factors[0].values
+    def row_sums(self, v: PerNode) -> Annotated[Floats, "channels nodes"]:
+        """Return Σ_j Xᶜ_ij·v_j."""
+        sums = np.empty((len(self.channels), len(v)))
+        sums[self._places] = (self._dense @ v.astype(self._dense.dtype)).reshape(-1, len(v))
+        for c, (forward, _) in self._factored.items():
+            sums[c] = self._times(forward, v)
+        return sums
+
+    def column_sums(self, w: Annotated[Floats, "channels"], u: PerNode) -> PerNode:
+        """Return Σ_c w_c·Σ_i u_i·Xᶜ_ij."""
+        weights = np.outer(w[self._places], u).astype(self._dense.dtype)
+        sums = (weights.ravel() @ self._dense).astype(float)
+        for c, (_, backward) in self._factored.items():
+            sums += w[c] * self._times(backward, u, transposed=True)
+        return sums
+
+    def _times(self, matrix: _Factored, vector: PerNode, transposed: bool = False) -> PerNode:
+        sums = -_through(matrix.left_out, vector)
+        for rectangle in self._rectangles:
+            rows, columns = rectangle[::-1] if transposed else rectangle
+            if rows.all() and columns.all():
+                sums += _through(matrix.products, vector)
+            else:
+                sums += rows * _through(matrix.products, vector * columns)
+        return np.maximum(sums, 0, out=sums)  # differences round
 
 
-def stack_channels(
-    channels: list[Channel], target: Target, dense: bool, may_fuse: bool
-) -> tuple[Stack, list[Channel], np.ndarray]:
-    """Return the map, the channels that are not empty, and the sum of each."""
-    if dense:
-        known = target.is_known(*np.indices(target.links.shape).reshape(2, -1))
-        known = known.reshape(target.links.shape)
-        wholes = [floats(channel.dense() * known) for channel in channels]
-        totals = np.array([whole.sum(dtype=float) for whole in wholes])
-        kept = np.flatnonzero(totals > 0)
-        stack = Stack((Dense(np.concatenate([wholes[c] for c in kept])),), ())
-    else:
-        parts = [_known_part(channel, target) for channel in channels]
-        gross = np.array([_total(chain, target) for _, chain in parts])
-        totals = gross + [stored.sum() for stored, _ in parts]
-        kept = np.flatnonzero(totals > _LEAST_LEFT * gross)
-        factors = _three_factors([parts[c] for c in kept], target)
-        stack = Stack(
-            tuple(Sparse.of(factor, may_fuse) for factor in factors),
-            tuple(Sparse.of(factor.T.tocsr(), may_fuse) for factor in factors),
-        )
-    return stack, [channels[c] for c in kept], totals[kept]
+def left_out(channel: Channel, target: Target) -> Matrix:
+    """Return the channel where the rectangles hold no known pair: unknown pairs, and loops."""
+    nodes, (i, j) = np.arange(target.n_nodes), unknown_pairs(target).nonzero()
+    loops = channel.diagonal() * (target.measured & target.blocks.hold(nodes, nodes))
+    unknown = sparse.csr_array((channel.at(i, j), (i, j)), target.links.shape)
+    return sparse.csr_array(unknown + sparse.diags_array(loops))
 
 
-def _through(factors: tuple[Sparse | Dense, ...], vector: Any) -> jax.Array:
-    for factor in factors:
-        vector = factor.times(vector)
-    return jnp.maximum(vector, 0)  # corrections are negative, and round
+def _quicker_dense(channel: Channel, n: int) -> bool:
+    if isinstance(channel.stored, np.ndarray):
+        return True
+    cost = _CELLS_AN_ENTRY * channel.stored.nnz + _CELLS_A_CALL
+    return not channel.chain and n * n <= cost
 
 
-def _known_part(channel: Channel, target: Target) -> tuple[sparse.csr_array, list[Any]]:
-    """Write a channel as stored + first·middle·last, with the pairs left out taken off."""
-    n, keep = target.n_nodes, sparse.diags_array(target.measured.astype(float))
-    i, j = (target.unknown + keep).nonzero()
-    i, j = (end[target.blocks.hold(i, j)] for end in (i, j))
-    left_out = sparse.csr_array((channel.at(i, j), (i, j)), shape=(n, n))
-    sides = [
-        [sparse.diags_array(side.astype(float)) for side in rectangle]
-        for rectangle in rectangles(target.blocks, target.measured)
-    ]
-    stored = sparse.csr_array(sum(a @ channel.stored @ b for a, b in sides) - left_out)
-    chain: list[Any] = list(channel.chain)
+def _factored(channel: Channel, target: Target) -> _Factored:
+    products: list[_Product] = [(channel.stored,)] if channel.stored.size else []
     if channel.outer:
-        chain = [sparse.csr_array(channel.outer[0]), sparse.csr_array(channel.outer[1].T)]
-    if not chain:
-        chain = [sparse.csr_array((n, 0)), sparse.csr_array((0, n))]
-    middle = chain[1] if len(chain) == 3 else sparse.eye_array(chain[0].shape[1], format="csr")
-    return stored, [
-        sparse.hstack([a @ chain[0] for a, _ in sides], format="csr"),
-        sparse.block_diag([middle] * len(sides), format="csr"),
-        sparse.vstack([chain[-1] @ b for _, b in sides], format="csr"),
-    ]
+        products.append((channel.outer[0], channel.outer[1].T))
+    if channel.chain:
+        products.append(channel.chain)
+    unwanted = left_out(channel, target)
+    return _Factored(products, [(unwanted,)] if unwanted.nnz else [])
 
 
-def _total(chain: list[Any], target: Target) -> float:
-    return float((chain[0] @ (chain[1] @ (chain[2] @ np.ones(target.n_nodes)))).sum())
-
-
-def _three_factors(parts: list[Any], target: Target) -> list[sparse.csr_array]:
-    identity = sparse.eye_array(target.n_nodes, format="csr")
-    first, middle, last = zip(*(chain for _, chain in parts), strict=True)
-    stored = sparse.vstack([stored for stored, _ in parts], format="csr")
-    return [
-        sparse.hstack([stored, sparse.block_diag(first, format="csr")], format="csr"),
-        sparse.block_diag([identity, *middle], format="csr"),
-        sparse.vstack([identity, *last], format="csr"),
-    ]
+def _through(products: list[_Product], vector: PerNode) -> PerNode:
+    sums = np.zeros(len(vector))
+    for product in products:
+        part = vector
+        for factor in reversed(product):
+            part = factor.dot(part)
+        sums += part
+    return sums

@@ -13,7 +13,7 @@ from scipy import sparse
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.models import adaptive
-from bayeslayer.models.allocation import Observed
+from bayeslayer.models.allocation import Allocated
 
 
 class World:
@@ -47,4 +47,4 @@ class World:
 
     def given(self, links):
         target = replace(self.target, links=sparse.csr_array(links))
-        return replace(self.model, observed=Observed.of(target, self.channels, self.counts, False))
+        return replace(self.model, observed=Allocated.of(target, self.channels, self.counts))

@@ -4,7 +4,7 @@ import pytest
 from networks import network
 
 import bayeslayer as bl
-from bayeslayer.inference import em
+from bayeslayer.inference import compiled_em
 
 
 def test_stopping_early_warns_and_says_what_to_change():
@@ -36,9 +36,9 @@ def test_the_seed_decides_the_fit():
 
 
 def test_a_sweep_over_layers_and_repeats_compiles_once_a_model():
-    before = em._steps._cache_size()
+    before = compiled_em._steps._cache_size()
     bl.evaluate(network(23, layers=4, density=0.2), hidden=(0.2, 0.4), repeats=2)
-    assert em._steps._cache_size() - before <= 3
+    assert compiled_em._steps._cache_size() - before <= 2
 
 
 def test_a_fit_leaves_jax_as_it_was():

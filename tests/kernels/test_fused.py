@@ -13,11 +13,12 @@ pytest.importorskip("numba", reason="the extra fast is not installed")
     "options", [{}, {"model": "mle"}, {"model": "paper"}, {"model": "paper", "empty_rate": 1e6}]
 )
 def test_a_fused_fit_equals_a_plain_one(options, as_if_large, monkeypatch):
-    from bayeslayer.kernels import fused
+    from bayeslayer.kernels import fused_loops
 
-    calls, call = [], fused._call
-    monkeypatch.setattr(fused, "_call", lambda *arguments: calls.append(1) or call(*arguments))
-    monkeypatch.setattr("bayeslayer.kernels.matrices._FUSED_FROM", 0)
+    calls, call = [], fused_loops.run
+    monkeypatch.setattr(fused_loops, "run", lambda *arguments: calls.append(1) or call(*arguments))
+    for module in ("matrices", "eager"):
+        monkeypatch.setattr(f"bayeslayer.kernels.{module}._FUSED_FROM", 0)
     net, unmeasured = gaps(network(420, density=0.005))
     results = []
     for fast in "01":

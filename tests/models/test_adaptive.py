@@ -75,7 +75,7 @@ CASES = {
 
 @pytest.mark.parametrize("size", ["small", "large"])
 @pytest.mark.parametrize("case", CASES)
-def test_sweep_objective_and_numpyro_density_equal_the_naive_ones(case, size, float64, request):
+def test_sweeps_objective_and_numpyro_density_equal_the_naive_ones(case, size, float64, request):
     if size == "large":
         request.getfixturevalue("as_if_large")
     directed, counts, gapped = CASES[case]
@@ -89,18 +89,21 @@ def test_sweep_objective_and_numpyro_density_equal_the_naive_ones(case, size, fl
         unmeasured["unknown"] = [(i, j) for i, j in unmeasured.get("unknown", []) if pairs[i, j]]
     options = {"n_components": 3, "counts": counts, **unmeasured}
     model, channels = build_model(*prepared(net, **options))
+    traced = build_model(*prepared(net, inference="gibbs", **options))[0]
     naive = Naive(net.matrix("a").toarray(), known, channels, model.priors, directed, counts)
     program = bl.numpyro_model(net, "a", **options)
     energy = jax.jit(lambda p: potential_energy(program, (), {}, jax.tree.map(jax.numpy.log, p)))
 
-    params = expected = model.start(np.random.default_rng(0))
-    sweep, gaps_between = jax.jit(type(model).sweep), []
+    params = in_jax = expected = model.start(np.random.default_rng(0))
+    sweep, gaps_between = jax.jit(type(traced).sweep), []
     for _ in range(4):
         density, sampled = naive.log_density(expected), -energy(params)
-        (params, objective), expected = sweep(model, params), naive.sweep(expected)
-        gaps_between.append([objective - density, sampled - density])
+        (params, objective), expected = model.sweep(params), naive.sweep(expected)
+        in_jax, traced_objective = sweep(traced, in_jax)
+        gaps_between.append(np.array([objective, traced_objective, sampled]) - density)
         for name in expected:
             np.testing.assert_allclose(params[name], expected[name], rtol=1e-5)
+            np.testing.assert_allclose(in_jax[name], expected[name], rtol=1e-5)
     assert np.ptp(gaps_between, axis=0).max() < 1e-4
 
 

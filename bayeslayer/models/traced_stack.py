@@ -1,0 +1,82 @@
+"""The sums of ``stack`` in JAX, where every channel of its own would have to be compiled.
+
+So all are one linear map: the (C·N) × N matrix of the channels one below the other, zero at every
+pair that is not in the likelihood. For a large network it is a product of three sparse matrices.
+"""
+
+from dataclasses import dataclass
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from scipy import sparse
+
+from bayeslayer.evidence import catalogue
+from bayeslayer.evidence.channel import Channel
+from bayeslayer.kernels.chains import Chain
+from bayeslayer.kernels.matrices import Dense, Sparse, floats
+from bayeslayer.models.known import known_mask, rectangles
+from bayeslayer.models.stack import left_out
+from bayeslayer.network.target import Target
+from bayeslayer.support.arrays import Matrix
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class TracedStack:
+    factors: tuple[Sparse | Dense, ...]
+    transposes: tuple[Sparse, ...]  # none if dense
+
+    @classmethod
+    def of(cls, channels: list[Channel], target: Target) -> "TracedStack":
+        if target.n_nodes <= catalogue.DENSE_NODES:
+            known = known_mask(target)
+            return cls((Dense(np.concatenate([floats(c.dense() * known) for c in channels])),), ())
+        factors = _three_factors([_known_part(channel, target) for channel in channels], target)
+        return cls(tuple(map(Sparse.of, factors)), tuple(Sparse.of(f.T.tocsr()) for f in factors))
+
+    def row_sums(self, v: jax.Array) -> jax.Array:
+        return _through(self.factors[::-1], v).reshape(-1, len(v))
+
+    def column_sums(self, w: jax.Array, u: jax.Array) -> jax.Array:
+        weights = jnp.outer(w, u).ravel()
+        if self.transposes:
+            return _through(self.transposes, weights)
+        return weights @ self.factors[0].values
+
+
+def _through(factors: tuple[Sparse | Dense, ...], vector: jax.Array) -> jax.Array:
+    for factor in factors:
+        vector = factor.times(vector)
+    return jnp.maximum(vector, 0)  # corrections are negative, and round
+
+
+def _known_part(channel: Channel, target: Target) -> tuple[Matrix, Chain]:
+    """Write a channel as stored + first·middle·last, with the pairs left out taken off."""
+    n, chain = target.n_nodes, channel.chain
+    sides = [
+        [sparse.diags_array(side.astype(float)) for side in rectangle]
+        for rectangle in rectangles(target.blocks, target.measured)
+    ]
+    stored = sum(a @ channel.stored @ b for a, b in sides) - left_out(channel, target)
+    if channel.outer:
+        chain = sparse.csr_array(channel.outer[0]), sparse.csr_array(channel.outer[1].T)
+    if not chain:
+        chain = sparse.csr_array((n, 0)), sparse.csr_array((0, n))
+    middle = chain[1] if len(chain) == 3 else sparse.eye_array(chain[0].shape[1], format="csr")
+    return sparse.csr_array(stored), (
+        sparse.hstack([a @ chain[0] for a, _ in sides], format="csr"),
+        sparse.block_diag([middle] * len(sides), format="csr"),
+        sparse.vstack([chain[-1] @ b for _, b in sides], format="csr"),
+    )
+
+
+def _three_factors(parts: list[tuple[Matrix, Chain]], target: Target) -> list[Matrix]:
+    identity = sparse.eye_array(target.n_nodes, format="csr")
+    first, middle, last = zip(*(chain for _, chain in parts), strict=True)
+    stored = sparse.vstack([stored for stored, _ in parts], format="csr")
+    return [
+        sparse.hstack([stored, sparse.block_diag(first, format="csr")], format="csr"),
+        sparse.block_diag([identity, *middle], format="csr"),
+        sparse.vstack([identity, *last], format="csr"),
+    ]
