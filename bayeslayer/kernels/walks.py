@@ -87,6 +87,19 @@ def best_of_rows(matrix: Matrix, count: int) -> Matrix:
     return sparse.csr_array((matrix.data[keep], matrix.indices[keep], starts), matrix.shape)
 
 
+def steps(rows: Rows, last: Matrix, i: Ends, j: Ends) -> Iterator[tuple[Ints, Matrix]]:
+    """Yield some of the pairs, with a row of x_k = R_ik·L_jk for each, until all are done."""
+    order = np.argsort(i, kind="stable")
+    first_of_row = np.diff(i[order], prepend=-1) > 0
+    for span in _spans(np.diff(last.indptr)[j[order]] + first_of_row * rows.sizes[i[order]] + 1):
+        pairs = order[span]
+        sources, local = np.unique(i[pairs], return_inverse=True)
+        tail = last[j[pairs]].astype(float)
+        own = np.repeat(local, np.diff(tail.indptr))
+        tail.data *= _look_up(rows.take(sources), own, tail.indices)
+        yield pairs, tail
+
+
 def _spans(work: Floats) -> list[slice]:
     batch = np.cumsum(work) // _BATCH
     cuts = [*np.flatnonzero(np.diff(batch, prepend=-1)), len(work)]

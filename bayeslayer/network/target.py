@@ -1,7 +1,7 @@
 """What a model is told: the target layer as far as it is known, and the layers to borrow from."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
@@ -53,6 +53,8 @@ class Lenders:
     layers: dict[Hashable, Matrix]  # all that may be used, the most similar first
     similarity: dict[Hashable, float]
     n_chosen: int
+    # The layers that have a direction, as they were recorded, for naming their real links.
+    one_way: dict[Hashable, Matrix] = field(default_factory=dict)
 
     @property
     def chosen(self) -> dict[Hashable, float]:
@@ -144,7 +146,13 @@ def choose_lenders(
     if settings.model == "paper":
         ranked = dict(islice(ranked.items(), n_chosen))
     layers = {name: oriented(net, name, target, settings.counts) for name in ranked}
-    return Lenders(layers, ranked, n_chosen)
+    recorded = parts_of(net).layers
+    one_way = {
+        name: layer if target.directed else recorded[name].weights
+        for name, layer in layers.items()
+        if recorded[name].directed
+    }
+    return Lenders(layers, ranked, n_chosen, one_way)
 
 
 def oriented(net: Multiplex, name: Hashable, target: Target, counts: bool) -> Matrix:
