@@ -9,7 +9,7 @@ import pandas as pd
 import bayeslayer as bl
 from bayeslayer.cli import evaluation_flags, inputs, node_inputs, outputs
 from bayeslayer.cli.messages import Messages
-from bayeslayer.cli.options import FITTING, given, jobs, refuse_unused
+from bayeslayer.cli.options import FITTING, given, jobs, refuse, refuse_unused
 from bayeslayer.evaluation.evaluate import evaluate
 from bayeslayer.evaluation.grading import CURVES
 from bayeslayer.support.files import atomic_write
@@ -21,10 +21,16 @@ def run(args: Namespace, messages: Messages) -> None:
     models = args.models or [*MODELS]
     emptied = "adaptive" in models and 1 in (args.hidden or ())  # the paper's model then serves
     refuse_unused(args, [*models, "paper"] if emptied else models)
+    if args.later or args.cutoff:
+        refuse(args, evaluation_flags.RANDOM, "does nothing on links found later; leave it out")
+    if args.cutoff is None:
+        refuse(args, ["dates"], "needs the last date to fit; add --cutoff")
     outputs.check_paths(args)
     net = node_inputs.network(args)
     options = given(args, [*evaluation_flags.OPTIONS, *FITTING]) | inputs.knowledge(args, net)
     layers = inputs.layers(args, net)
+    if args.later:
+        options["later"] = inputs.later_network(args, net)
     with messages.long_work():
         table = evaluate(net, layers, curves=bool(args.curves), n_jobs=jobs(args), **options)
     if args.curves:

@@ -39,6 +39,13 @@ def network(args: Namespace) -> Multiplex:
     return read(args.files, directed, **options)
 
 
+def later_network(args: Namespace, net: Multiplex) -> Multiplex:
+    """Read --later as the first network was read, and in its direction."""
+    ways = set(map(net.is_directed, net.layers))
+    told = {"directed": ways.pop(), "undirected": None} if len(ways) == 1 else {}
+    return network(Namespace(**vars(args) | told | {"files": args.later}))
+
+
 def layers(args: Namespace, net: Multiplex) -> list[str] | None:
     """Return the layers named, or None for all. A layer that is labelled 'all' wins."""
     names = typed(args.layers or [], net.layers)

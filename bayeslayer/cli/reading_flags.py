@@ -7,7 +7,7 @@ from bayeslayer.support.formats import FORMATS
 
 TITLE = "reading (worked out from the file unless given)"
 # Those that pass to ``read`` under their own name, and do nothing for a dataset.
-OPTIONS = ("format", "columns", "header", "delimiter", "decimal", "encoding", "sheet")
+OPTIONS = ("format", "columns", "header", "delimiter", "decimal", "encoding", "sheet", "dates")
 
 
 def add_flags(add: Callable[..., None]) -> None:
@@ -20,3 +20,4 @@ def add_flags(add: Callable[..., None]) -> None:
     add("--decimal", "CHAR", "the decimal mark of the weights, '.' or ','")
     add("--encoding", "NAME", "the text's encoding, such as cp1251")
     add("--sheet", "NAME", "a workbook's sheet, by name or position")
+    add("--dates", "COLUMN", "the column that says when each link was found, for evaluate --cutoff")

@@ -1,114 +1,126 @@
-"""How well each model finds links that were hidden from it."""
+"""How well each model finds links that were hidden from it, or that were found later."""
 
-import zlib
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayeslayer.evaluation.grading import CURVES, METRICS, grade
-from bayeslayer.evaluation.holdout import Holdout, hold_out
+from bayeslayer.evaluation.grading import CURVES, METRICS
+from bayeslayer.evaluation.later import with_later_links
+from bayeslayer.evaluation.trial import LATER, Plan, trial
 from bayeslayer.fitting.batch import layers_with_links
-from bayeslayer.fitting.fit import fit_quietly
+from bayeslayer.network.dates import Cutoff, as_it_stood
+from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.multiplex import Multiplex, parts_of
-from bayeslayer.network.target import Target, describe_target, named_layers, oriented
-from bayeslayer.support.arrays import values_at
+from bayeslayer.network.target import describe_target, named_layers
 from bayeslayer.support.errors import InputError, check_between, check_choice, check_whole
-from bayeslayer.support.labels import as_list
-from bayeslayer.support.parallel import run_all, warn_once
-from bayeslayer.support.settings import GAPS, MODELS, RULE, SCORINGS, Settings
+from bayeslayer.support.labels import OneOrMore, as_list
+from bayeslayer.support.parallel import check_jobs, run_all, warn_once
+from bayeslayer.support.settings import GAPS, MODELS, RULES, SCORINGS, Settings
 
-
-@dataclass(frozen=True)
-class _Plan:
-    models: list[str]
-    similar: Any
-    unknown: Any
-    hide: str
-    scoring: str
-    k: int | None
-    non_links: int
-    curves: bool
-    settings: Settings
+_HIDDEN = (0.2, 0.8)
+_REPEATS = 10
 
 
 def evaluate(
     net: Multiplex,
-    layers: Any = None,
-    hidden: Any = (0.2, 0.8),
-    repeats: int = 10,
-    models: Any = None,
-    similar: Any = None,
+    layers: OneOrMore = None,
+    hidden: float | Iterable[float] = _HIDDEN,
+    repeats: int = _REPEATS,
+    models: str | Iterable[str] | None = None,
+    similar: OneOrMore = None,
     *,
     hide: str = "links",
     scoring: str = "held_out",
+    later: Multiplex | None = None,
+    cutoff: Cutoff | None = None,
     k: int | None = None,
-    unknown: Any = None,
-    unknown_nodes: Any = None,
+    unknown: PairList | None = None,
+    unknown_nodes: OneOrMore = None,
     non_links: int = 500_000,
     curves: bool = False,
     per_repeat: bool = False,
     n_jobs: int | None = None,
-    **options: Any,
+    **options: object,
 ) -> pd.DataFrame:
     """Hide links, refit, and report how well each model ranks them above the non-links.
 
     Returns a row for each layer, hidden share and model, with ``auc``, ``average_precision`` and
-    ``precision_at_k``, and the standard deviation of each over the repeats.
+    ``precision_at_k``, the standard deviation of each over the repeats, and ``hits_at_k``: how
+    many of the ``links`` to find are among the best k of all candidate pairs.
+
+    With ``later`` or ``cutoff`` nothing is hidden, and one fit is graded on the links found later.
 
     Args:
         net: The network.
         layers: The layers to test. None means all that have links.
         hidden: The shares to hide. A share of 1 needs ``similar``.
         repeats: How many random splits each share gets. All models see the same splits.
-        models: Any of "adaptive", "paper", "mle" and "votes_x_degrees". None means all that apply.
+        models: Any of "adaptive", "paper", "mle" and the rules "votes_x_degrees", "l3" and
+            "nearest_partner". None means all that apply.
         similar: The only layers to borrow from.
         hide: "links" hides links at random. "nodes" hides every link of a share of the nodes,
             whose pairs the models then get as unknown.
         scoring: "held_out" scores hidden links against non-links. "whole_layer" counts the
             observed links too, and so rewards a model for memorising them.
-        k: The length of the list whose precision is taken. None means the number of links scored.
-        unknown: Pairs never measured, which are neither fitted nor scored.
+        later: A later network, whose new links between the nodes of ``net`` are to be found.
+        cutoff: The last year, month or day to fit, in a network that was given ``dates``.
+        k: The length of the list whose hits are counted. None means the number of links scored.
+        unknown: Pairs never measured, which are not fitted, and scored only against later links.
         unknown_nodes: Nodes all of whose pairs are unknown.
-        non_links: Above about this many non-links, a weighted sample stands for them.
+        non_links: Above about this many non-links, a weighted sample stands for those below the
+            top of each model's list.
         curves: Add the ROC and precision–recall points, as an array in each cell of ``fpr``,
             ``tpr``, ``recall`` and ``precision``.
         per_repeat: Return a row for each repeat in place of means and standard deviations.
         n_jobs: The number of joblib workers.
         **options: Passed on to :func:`fit`, such as ``n_components`` or ``seed``.
     """
-    names = layers_with_links(net, layers)
     if "model" in options:
         raise InputError("model is no option here; list the models to compare in models.")
-    settings, shares = Settings.of(options), list(dict.fromkeys(as_list(hidden)))
+    settings = Settings.of(options)
+    shares = list(dict.fromkeys(hidden if isinstance(hidden, tuple) else as_list(hidden)))
     similar = None if similar is None else as_list(similar)
     _check_shares(shares, hide, similar)
     check_choice("scoring", scoring, SCORINGS)
+    check_jobs(n_jobs)
     for name, value in {"repeats": repeats, "non_links": non_links, "k": k}.items():
         check_whole(name, 1 if name == "k" and k is None else value)
-    chosen = _choose_models(net, models, settings)
+    by_node, whole = hide == "nodes", scoring == "whole_layer"
     unknown = unknown if unknown is None or isinstance(unknown, pd.DataFrame) else as_list(unknown)
-    nodes = None if unknown_nodes is None else as_list(unknown_nodes)
+    nodes = [] if unknown_nodes is None else as_list(unknown_nodes)
+    if cutoff is not None:
+        if later is not None or unknown is not None or nodes:
+            raise InputError("cutoff goes with no later network and no unknown pairs; give one.")
+        net, later = Multiplex(as_it_stood(parts_of(net), cutoff)), net
+    names, chosen = layers_with_links(net, layers), _choose_models(net, models, settings)
     targets = [describe_target(net, name, False, None, unknown, nodes) for name in names]
     for target in targets if similar is not None else ():
         named_layers(net, target, similar)
 
+    splits: list[tuple[float | str, int]] = [*product(map(float, shares), range(repeats))]
+    if later is not None:
+        if hidden is not _HIDDEN or repeats not in (1, _REPEATS) or by_node or whole:
+            raise InputError(
+                "Nothing is hidden from a test on links found later; leave out hidden, repeats, "
+                "hide and scoring."
+            )
+        targets, splits = with_later_links(net, later, targets, layers is not None), [(LATER, 0)]
     quiet = replace(settings, progress=False)
-    plan = _Plan(chosen, similar, unknown, hide, scoring, k, non_links, curves, quiet)
-    tasks = [(net, plan, *case) for case in product(targets, shares, range(repeats))]
-    rows = [row for rows in run_all(_trial, tasks, n_jobs, settings.progress) for row in rows]
-    warn_once(
-        (f"{row['model']} on layer {row['layer']!r}", found)
-        for row in rows
-        if (found := row.pop("warnings")) is not None
-    )
-    table = pd.DataFrame(rows)
+    plan = Plan(chosen, similar, unknown, nodes, by_node, whole, k, non_links, curves, quiet)
+    tasks = [(net, plan, target, *split) for target, split in product(targets, splits)]
+    found = run_all(trial, tasks, n_jobs, settings.progress)
+    table = pd.DataFrame([row for rows in found for row in rows])
+    fits = zip(table["model"], table["layer"], table.pop("warnings"), strict=True)
+    warn_once((f"{model} on layer {name!r}", x) for model, name, x in fits if x is not None)
+    if later is not None:
+        return table.drop(columns="repeat")
     return table if per_repeat else _summary(table)
 
 
-def _check_shares(shares: list[Any], hide: str, similar: Any) -> None:
+def _check_shares(shares: list[float], hide: str, similar: OneOrMore) -> None:
     check_choice("hide", hide, GAPS)
     for share in shares or [None]:
         if share != 1 or hide == "nodes":
@@ -120,63 +132,19 @@ def _check_shares(shares: list[Any], hide: str, similar: Any) -> None:
             )
 
 
-def _choose_models(net: Multiplex, models: Any, settings: Settings) -> list[str]:
-    offered = [*MODELS, RULE]
+def _choose_models(net: Multiplex, models: OneOrMore, settings: Settings) -> list[str]:
+    offered = [*MODELS, *RULES]
     if models is None:
         alone = len(parts_of(net).linked_layers()) == 1
         barred = ["paper", "mle"] if settings.inference == "gibbs" else ["paper"] * alone
         return [model for model in offered if model not in barred]
-    chosen = list(dict.fromkeys(as_list(models)))
-    for model in chosen or [None]:
+    for model in (named := as_list(models)) or [None]:
         check_choice("models", model, offered)
-        if model != RULE:
+    chosen = list(dict.fromkeys(map(str, named)))
+    for model in chosen:
+        if model in MODELS:
             replace(settings, model=model)  # refuses an engine that the model does not have
     return chosen
-
-
-def _trial(net: Multiplex, plan: _Plan, target: Target, share: float, repeat: int) -> list[Any]:
-    """Make one split, and grade every model on it."""
-    # The split depends on nothing else that is asked for, so separate calls can be compared.
-    case = zlib.crc32(f"{target.name} {float(share)}".encode(errors="surrogatepass"))
-    rng = np.random.default_rng([plan.settings.seed, case, repeat])
-    by_node, whole = plan.hide == "nodes", plan.scoring == "whole_layer"
-    split = hold_out(net, target, share, rng, by_node, whole, plan.non_links)
-    rows = []
-    for model in plan.models:
-        scores, warnings = _scores(split, target, model, plan, repeat)
-        grades = grade(split.is_link, scores, split.weight, plan.k, plan.curves)
-        labels = {"layer": target.name, "hidden": float(share), "model": model, "repeat": repeat}
-        rows.append(labels | grades | {"warnings": warnings})
-    return rows
-
-
-def _scores(
-    split: Holdout, target: Target, model: str, plan: _Plan, repeat: int
-) -> tuple[np.ndarray, tuple[str, ...] | None]:
-    if model == RULE:
-        return _votes_times_degrees(split, target, plan.similar), None
-    emptied = not parts_of(split.net).layers[target.name].weights.nnz
-    if emptied and (model == "mle" or plan.similar is None):
-        return np.zeros(len(split.i)), None  # nothing to go on: all pairs tie, which is chance
-    fitted = fit_quietly(
-        split.net,
-        target.name,
-        replace(plan.settings, model=model, seed=plan.settings.seed + repeat),
-        None if model == "mle" else plan.similar,
-        plan.unknown,
-        target.index.take(np.flatnonzero(split.nodes | ~target.measured)),
-    )
-    return fitted.rates.mean_at(split.i, split.j), fitted.warnings
-
-
-def _votes_times_degrees(split: Holdout, target: Target, similar: Any) -> np.ndarray:
-    net, i, j = split.net, split.i, split.j
-    others = [name for name in net.layers if name != target.name]
-    voters = others if similar is None else named_layers(net, target, similar)
-    links = oriented(net, target.name, target, counts=False)
-    votes = sum((oriented(net, name, target, counts=False) for name in voters), 0 * links)
-    degrees = (links.sum(axis=1)[i] + 0.3) * (links.sum(axis=0)[j] + 0.3)
-    return (values_at(votes, i, j) + 0.1) * degrees
 
 
 def _summary(table: pd.DataFrame) -> pd.DataFrame:
@@ -187,5 +155,6 @@ def _summary(table: pd.DataFrame) -> pd.DataFrame:
             spread = repeats[metric].std() if len(repeats) > 1 else 0.0
             row |= {metric: repeats[metric].mean(), f"{metric}_sd": spread}
         row |= {"k": round(repeats["k"].mean()), "repeats": len(repeats)}
+        row |= {"hits_at_k": repeats["hits_at_k"].mean(), "links": round(repeats["links"].mean())}
         rows.append(row | {c: np.mean([*repeats[c]], axis=0) for c in CURVES if c in repeats})
     return pd.DataFrame(rows)

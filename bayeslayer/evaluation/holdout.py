@@ -1,5 +1,6 @@
 """Hiding part of a layer, and choosing the pairs on which a model is then scored."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,16 +9,32 @@ from scipy import sparse
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.non_links import sample_non_links
 from bayeslayer.network.target import Target
+from bayeslayer.support.arrays import Bools, Ends, Ints, Matrix, NodeMask, PairMask, Pairs, PerPair
 from bayeslayer.support.errors import InputError
 
 
 class Holdout(NamedTuple):
     net: Multiplex  # without the hidden links: all that a model may see
-    nodes: np.ndarray  # True for each node whose pairs are all hidden
-    i: np.ndarray
-    j: np.ndarray
-    is_link: np.ndarray
-    weight: np.ndarray  # how many pairs each stands for
+    nodes: NodeMask  # True for each node whose pairs are all hidden
+    i: Ends
+    j: Ends
+    is_link: PairMask
+    weight: PerPair  # how many pairs each stands for
+
+    def with_non_links(self, i: Ends, j: Ends, target: Target) -> "Holdout":
+        """Add non-links that each stand for themselves, and take them out of the sample."""
+
+        def cells(a: Ends, b: Ends) -> Ints:
+            a, b = (a, b) if target.directed else (np.minimum(a, b), np.maximum(a, b))
+            return a.astype(np.int64) * target.n_nodes + b
+
+        stay = ~np.isin(cells(self.i, self.j), cells(i, j))
+        return self._replace(
+            i=np.r_[self.i[stay], i],
+            j=np.r_[self.j[stay], j],
+            is_link=np.r_[self.is_link[stay], np.zeros(len(i), bool)],
+            weight=np.r_[self.weight[stay], np.ones(len(i))],
+        )
 
 
 def hold_out(
@@ -42,23 +59,48 @@ def hold_out(
     kept = sparse.csr_array(
         (links.data[~hidden], (links.row[~hidden], links.col[~hidden])), shape=links.shape
     )
-    rest = Multiplex(
-        parts_of(net).with_weights(target.name, kept if target.directed else kept + kept.T)
-    )
-
+    rest = _training_network(net, target, kept if target.directed else kept + kept.T)
     scored = hidden | whole_layer
     touching = nodes if by_node and not whole_layer else None
-    i, j, each = sample_non_links(target, non_links, rng, touching)
+    others = sample_non_links(target, non_links, rng, touching)
+    return _split(rest, target, nodes, (links.row[scored], links.col[scored]), others)
+
+
+def what_came_later(
+    net: Multiplex, target: Target, rng: np.random.Generator, non_links: int
+) -> Holdout:
+    """Score the links that ``target`` has and ``net`` lacks."""
+    i, j = (target.links > parts_of(net).layers[target.name].weights.sign()).nonzero()
+    once = target.directed | (i < j)
+    others = sample_non_links(target, non_links, rng)
+    return _split(net, target, np.zeros(target.n_nodes, bool), (i[once], j[once]), others)
+
+
+def _training_network(net: Multiplex, target: Target, kept: Matrix) -> Multiplex:
+    """Return the network with fewer links. Its layer still joins the kinds that are scored."""
+    parts = parts_of(net).with_weights(target.name, kept)
+    if names := target.blocks.names:
+        pairs = np.argwhere(target.blocks.joins)
+        joins = tuple((names[a], names[b]) for a, b in pairs if target.directed or a <= b)
+        layer = replace(parts.layers[target.name], joins=joins)
+        parts = replace(parts, layers=parts.layers | {target.name: layer})
+    return Multiplex(replace(parts, dated=None))
+
+
+def _split(
+    net: Multiplex, target: Target, nodes: NodeMask, links: Pairs, others: tuple[Ends, Ends, float]
+) -> Holdout:
+    i, j, each = others
     if not len(i):
         raise InputError(
             f"Found no non-link in layer {target.name!r} to score its hidden links against; choose "
             "a sparser layer, or raise non_links."
         )
-    is_link = np.arange(scored.sum() + len(i)) < scored.sum()
-    i, j = np.r_[links.row[scored], i], np.r_[links.col[scored], j]
-    return Holdout(rest, nodes, i, j, is_link, np.where(is_link, 1, each))
+    is_link = np.arange(len(links[0]) + len(i)) < len(links[0])
+    i, j = np.r_[links[0], i], np.r_[links[1], j]
+    return Holdout(net, nodes, i, j, is_link, np.where(is_link, 1, each))
 
 
-def _some(count: int, share: float, rng: np.random.Generator) -> np.ndarray:
+def _some(count: int, share: float, rng: np.random.Generator) -> Bools:
     """Mark a share of the items: at least one, and all only if the share is 1."""
     return rng.permutation(count) < max(1, min(round(share * count), count - (share < 1)))

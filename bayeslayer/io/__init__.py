@@ -31,6 +31,7 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
+    dates: str | int | None = None,
 ) -> Multiplex:
     """Read a network from a file, or from a folder or list of files with one layer each.
 
@@ -48,12 +49,14 @@ def read(
         decimal: The decimal mark of the weights, "." or ",".
         encoding: The text's encoding, such as "cp1251".
         sheet: The name, or the position from 1, of a workbook's sheet.
+        dates: The column or edge attribute that says when each link was found, for the ``cutoff``
+            of :func:`evaluate`.
 
     Raises:
         InputError: The input is missing, damaged, ambiguous or too large.
     """
     chosen = {} if columns is None else columns
-    options = Options(directed, format, chosen, header, delimiter, decimal, encoding, sheet)
+    options = Options(directed, format, chosen, header, delimiter, decimal, encoding, sheet, dates)
     if hasattr(path, "columns"):
         raise InputError("read takes a path; for a DataFrame, use Multiplex.from_frame.")
     paths = [as_path(each) for each in as_list(path)]

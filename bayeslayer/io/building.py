@@ -26,6 +26,8 @@ def build(source: Source, links: Links) -> Multiplex:
         )
     if "" in nodes or "" in layers:
         raise source.error("a node or layer has a blank name; give it one.")
+    if source.options.dates is not None and "date" not in links.frame:
+        raise source.error("its format has no column of dates; drop dates (--dates).")
     links, nodes = one_spelling(source, links, nodes)
     frame, directed, reasons = settle(links, layers, source.options.directed)
     kinds = _kinds(source, links)
@@ -40,6 +42,7 @@ def build(source: Source, links: Links) -> Multiplex:
             notes,
             kinds,
             _table(links),
+            None if source.options.dates is None else "date",
         )
     except InputError as error:
         raise source.error(str(error)) from None

@@ -9,7 +9,7 @@ import numpy as np
 from bayeslayer.io.catalogue import distinct_labels
 from bayeslayer.io.decoding import tidy
 from bayeslayer.io.direction import says_directed, with_stated
-from bayeslayer.io.links import Links, link_frame
+from bayeslayer.io.links import Links, dated, link_frame
 from bayeslayer.io.names import SINGLE, locate, simplified
 from bayeslayer.io.source import Source
 from bayeslayer.io.weights import is_missing, note_missing_weights
@@ -46,7 +46,7 @@ def graph_links(source: Source, nodes: Nodes, edges: list[Edge], label: str | No
     nodes = nodes | {end: {} for edge in edges for end in edge[:2] if end not in nodes}
     labels = {key: data.get(label or "", tidy(key)) for key, data in nodes.items()}
     labels = distinct_labels(source, labels)
-    layer, weight = _roles(source, edges)
+    layer, weight, date = _roles(source, edges)
     frame = link_frame(
         [edge.data[layer] for edge in edges] if layer else source.layer,
         [labels[edge.source] for edge in edges],
@@ -54,6 +54,7 @@ def graph_links(source: Source, nodes: Nodes, edges: list[Edge], label: str | No
         _weights(source, edges, weight, labels) if weight else None,
         [edge.line for edge in edges],
     )
+    frame = dated(frame, [edge.data.get(date, "") for edge in edges]) if date else frame
     links = Links(frame, list(labels.values()), [] if layer else [source.layer])
     for key, data in nodes.items():
         links.carried[labels[key]] = {name: x for name, x in data.items() if name != label}
@@ -62,8 +63,8 @@ def graph_links(source: Source, nodes: Nodes, edges: list[Edge], label: str | No
     return with_stated(source, links, np.array([edge.directed for edge in edges], bool))
 
 
-def _roles(source: Source, edges: list[Edge]) -> tuple[str | None, str | None]:
-    """Return the attributes that hold the layer and the weight."""
+def _roles(source: Source, edges: list[Edge]) -> tuple[str | None, str | None, str | None]:
+    """Return the attributes that hold the layer, the weight and the date."""
     names = list(dict.fromkeys(name for edge in edges for name, x in edge.data.items() if x))
     keys = {simplified(name): name for name in names}
 
@@ -84,14 +85,23 @@ def _roles(source: Source, edges: list[Edge]) -> tuple[str | None, str | None]:
             )
         roles[role] = names[found]
     layer, weight = roles.values()
+    date = None
+    if (wanted_date := source.options.dates) is not None:
+        if (found := locate(wanted_date, names)) is None:
+            raise source.error(
+                f"there is no edge attribute {wanted_date!r}; set dates (--dates) to one among: "
+                f"{', '.join(names[:20]) or 'none'}."
+            )
+        date = names[found]
     if layer and not all(edge.data.get(layer) for edge in edges):
         raise source.error("only some edges have a layer; give one to all of them or to none.")
-    unused = [x for key, x in keys.items() if x not in (layer, weight) and key not in _UNREMARKABLE]
+    used = layer, weight, date
+    unused = [x for key, x in keys.items() if x not in used and key not in _UNREMARKABLE]
     said = [f"read the edge attribute {layer!r} as the layer"] * (layer not in (None, "layer"))
     said += [f"left out the edge attributes {', '.join(sorted(unused)[:10])}"] * bool(unused)
     if said and not source.options.columns:
         source.note(f"{' and '.join(said)}. To choose a layer or weight, set columns (--columns).")
-    return layer, weight
+    return used
 
 
 def _weights(source: Source, edges: list[Edge], key: str, labels: dict[str, str]) -> list[float]:

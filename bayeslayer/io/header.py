@@ -22,7 +22,7 @@ def split_header(table: Table) -> Table:
     if top is not None:
         return _with_names(skip_titles(table, top))
     table = skip_titles(table, _count_titles(table))
-    by_name = not all(map(is_position, options.columns.values()))
+    by_name = not all(map(is_position, [*options.columns.values(), options.dates or 1]))
     if options.header or (options.header is None and (by_name or _first_row_differs(table))):
         return _with_names(table)
     table.check_width(_usual_width(table))

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bayeslayer.io.source import Source
+from bayeslayer.io.weights import is_missing
 from bayeslayer.support.errors import counted
 from bayeslayer.support.labels import natural_order
 
@@ -18,7 +19,7 @@ Labels = Sequence[str] | np.ndarray
 class Links:
     """The rows of a file, and what else it states."""
 
-    frame: pd.DataFrame  # layer, source, target and perhaps weight; indexed by line, if known
+    frame: pd.DataFrame  # layer, source, target and perhaps weight and date; by line, if known
     nodes: list[str] = field(default_factory=list)  # declared, and so kept without a link
     layers: list[str] = field(default_factory=list)  # the same, in the file's order
     directed: dict[str, bool] = field(default_factory=dict)
@@ -50,6 +51,10 @@ def link_frame(
     index = np.zeros(len(source), int) if lines is None else lines
     frame = pd.DataFrame(columns, index=index, dtype=object)
     return frame if weight is None else frame.assign(weight=np.asarray(weight, float))
+
+
+def dated(frame: pd.DataFrame, cells: Labels) -> pd.DataFrame:
+    return frame.assign(date=[None if is_missing(cell) else cell for cell in cells])
 
 
 def merge(parts: Sequence[Links]) -> Links:

@@ -24,6 +24,7 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None
+    dates: str | int | None = None
 
     def __post_init__(self) -> None:
         self.directed = _flag("directed", self.directed)
@@ -32,8 +33,9 @@ class Options:
             check_choice("format", self.format, FORMATS)
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal is {self.decimal!r}; use '.' or ','.")
-        if self.sheet is not None and not isinstance(self.sheet, str):
-            check_whole("sheet", self.sheet)
+        for name, given in (("sheet", self.sheet), ("dates", self.dates)):
+            if given is not None and not isinstance(given, str):
+                check_whole(name, given)
         if self.delimiter is not None:
             self.delimiter = _delimiter(self.delimiter)
         if self.encoding is not None:

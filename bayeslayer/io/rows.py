@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayeslayer.io.dates import dates_column, without_dates
 from bayeslayer.io.direction import commented_direction, orders_differ, says_directed, with_stated
-from bayeslayer.io.links import Links, link_frame, note_between_layers
+from bayeslayer.io.links import Links, dated, link_frame, note_between_layers
 from bayeslayer.io.names import Roles, imply_direction
 from bayeslayer.io.roles import Layout, choose_layout, is_marked
 from bayeslayer.io.table import Table
@@ -16,11 +17,17 @@ from bayeslayer.support.errors import counted
 
 def read_rows(table: Table, layout: Layout | None = None) -> Links:
     """Read the links. Without a layer column they form one layer, named after the file."""
-    source = table.source
     if not len(table):
-        return Links(link_frame([], [], []), layers=[source.layer])
-    layout = layout or choose_layout(table)
-    roles = layout.roles
+        return Links(link_frame([], [], []), layers=[table.source.layer])
+    for column in dates_column(table):
+        links = _read(table, layout) if layout else read_rows(without_dates(table, column))
+        cells = table.cells[np.searchsorted(table.lines, links.frame.index), column]
+        return replace(links, frame=dated(links.frame, cells))
+    return _read(table, layout or choose_layout(table))
+
+
+def _read(table: Table, layout: Layout) -> Links:
+    source, roles = table.source, layout.roles
     links = _wide(table, layout) if layout.layers else _long(table, roles)
     links.one_way |= imply_direction(table.name(roles["source"]), table.name(roles["target"]))
     if source.options.directed is not None:

@@ -43,6 +43,7 @@ class _Changes(TypedDict, total=False):
     delimiter: str | None
     encoding: str | None
     sheet: str | int | None
+    dates: str | int | None
 
 
 def as_path(path: object) -> Path:

@@ -24,7 +24,7 @@ ERROR_VALUES = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL
 
 def sheet_rows(source: Source) -> list[Row]:
     with _opened(source) as sheets:
-        return list(_rows(source, _choose(source, sheets), note_dates=True))
+        return list(_rows(source, _choose(source, sheets), note_dates=source.options.dates is None))
 
 
 def sheet_titles(source: Source) -> list[str]:

@@ -13,6 +13,7 @@ from scipy import sparse
 from bayeslayer.network.adjacency import Adjacency, parts_from_matrices
 from bayeslayer.network.assembly import Direction, Labels, parts_from_frame
 from bayeslayer.network.attributes import Attributes, with_attributes
+from bayeslayer.network.dates import with_dates
 from bayeslayer.network.graphs import parts_from_graphs
 from bayeslayer.network.html import summary_html
 from bayeslayer.network.joins import Joins, with_joins
@@ -45,13 +46,16 @@ class Multiplex:
         directed: Direction = True,
         nodes: Labels = None,
         layers: Labels = None,
+        *,
+        dates: Hashable | None = None,
     ) -> Multiplex:
         """Build from the columns layer, source, target and, optionally, weight.
 
         ``directed`` is one value or a mapping from layer to value. ``nodes`` and ``layers`` list
-        all labels in order, and so keep isolated nodes and empty layers.
+        all labels in order, and so keep isolated nodes and empty layers. ``dates`` names a column
+        that says when each link was found, for the ``cutoff`` of :func:`bayeslayer.evaluate`.
         """
-        return announce(assemble(frame, directed, nodes, layers))
+        return announce(assemble(frame, directed, nodes, layers, dates=dates))
 
     @classmethod
     def from_networkx(cls, graphs: ByLabel[Graph], weight: str | None = "weight") -> Multiplex:
@@ -231,6 +235,7 @@ def assemble(
     notes: Iterable[str] = (),
     kinds: ByLabel[str] | None = None,
     carried: pd.DataFrame | None = None,
+    dates: Hashable | None = None,
 ) -> Multiplex:
     """Build a network from a long table without warning.
 
@@ -242,4 +247,5 @@ def assemble(
         for name, layer in parts.layers.items()
     }
     parts = carrying(Parts(parts.index, numbered, (*notes, *parts.notes)), carried)
+    parts = parts if dates is None else with_dates(parts, frame, dates)
     return Multiplex(with_kinds(parts, kinds) if kinds else noting_two_kinds(parts))

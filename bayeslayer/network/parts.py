@@ -39,6 +39,7 @@ class Parts:
     node_data: NodeData = field(default_factory=NodeData)
     carried: pd.DataFrame | None = None  # by node label; unused until the user names a column
     n_new: int = 0  # the last nodes, which came from node tables and were never measured
+    dated: pd.DataFrame | None = None  # by position: layer, source, target; then date and weight
 
     def noting(self, note: str) -> "Parts":
         return replace(self, notes=(*self.notes, note))

@@ -12,7 +12,7 @@ from bayeslayer.output.checks import require_columns, require_result
 from bayeslayer.output.drawing import COLOURS, canvas, listing, short, verbatim
 from bayeslayer.result import Result
 from bayeslayer.support.errors import InputError, check_whole, counted
-from bayeslayer.support.settings import MODELS, RULE
+from bayeslayer.support.settings import MODELS, RULES
 from bayeslayer.support.text import shown
 
 _TRACED_PAIRS = 3
@@ -82,7 +82,7 @@ def curves(evaluation: pd.DataFrame) -> Figure:
     if evaluation.empty:
         raise InputError("The table has no rows; give the table of evaluate(net, curves=True).")
     shares, layers = evaluation.groupby("hidden"), evaluation["layer"].unique()
-    models = dict.fromkeys([*MODELS, RULE, *evaluation["model"]])
+    models = dict.fromkeys([*MODELS, *RULES, *evaluation["model"]])
     colours = dict(zip(models, cycle(COLOURS)))
     figure, grid = canvas(0.4 + 4.2 * len(shares), len(shares), 2)
     for row, (share, table) in zip(grid, shares, strict=True):
@@ -91,7 +91,8 @@ def curves(evaluation: pd.DataFrame) -> Figure:
                 points = (np.mean(part[axis].tolist(), axis=0) for axis in (x, y))
                 axes.plot(*points, color=colours[model], label=f"{model} {part[metric].mean():.3f}")
             axes.set(xlabel=across, ylabel=up, xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
-            axes.set_title(f"{100 * share:g}% hidden: {name}", fontsize="medium")
+            task = "Found later" if isinstance(share, str) else f"{100 * share:g}% hidden"
+            axes.set_title(f"{task}: {name}", fontsize="medium")
             # Below the axes, as a curve may run through any corner.
             below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17)}
             axes.legend(ncols=2, fontsize="small", frameon=False, handlelength=1, **below)

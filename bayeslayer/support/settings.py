@@ -7,7 +7,7 @@ from bayeslayer.support.errors import InputError, check_between, check_choice, c
 
 METRICS = ("hamming", "pearson")
 RANKINGS = ("mean", "lower", "upper")
-RULE = "votes_x_degrees"
+RULES = ("votes_x_degrees", "l3", "nearest_partner")
 GAPS = ("links", "nodes")
 SCORINGS = ("held_out", "whole_layer")
 

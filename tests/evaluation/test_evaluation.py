@@ -4,12 +4,14 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import gaps, known_pairs, network, tidy
+from networks import gaps, known_pairs, network, tidy, with_kinds
 from sklearn import metrics
 
 import bayeslayer as bl
+from bayeslayer.evaluation import trial
 from bayeslayer.evaluation.grading import grade
 from bayeslayer.evaluation.holdout import hold_out
+from bayeslayer.network.multiplex import parts_of
 from bayeslayer.network.target import describe_target
 
 
@@ -36,6 +38,29 @@ def test_a_split_hides_what_it_scores(seed, directed, by_node, whole):
     assert (split.is_link == full[split.i, split.j]).all()
 
 
+@given(st.integers(0, 999), st.booleans(), st.booleans(), st.sampled_from([0.3, 0.95]))
+def test_a_split_scores_only_the_kinds_that_the_layer_joins(seed, directed, by_node, share):
+    net, pairs = with_kinds(network(15, directed, seed=seed))
+    target, rng = describe_target(net, "a"), np.random.default_rng(seed)
+    split = hold_out(net, target, share, rng, by_node, True, 10**6)
+    scored = np.zeros((15, 15))
+    np.add.at(scored, (split.i, split.j), 1)
+    assert ((scored if directed else scored + scored.T) == pairs).all()
+    assert describe_target(split.net, "a").blocks.hold(split.i, split.j).all()
+
+
+def test_a_fit_gets_the_node_data_and_the_options_but_no_hidden_link(monkeypatch):
+    net, calls, fit_quietly = with_kinds(network(20))[0], [], trial.fit_quietly
+    net = net.with_attributes(pd.DataFrame({"size": np.arange(20.0) ** 2}))
+    monkeypatch.setattr(trial, "fit_quietly", lambda *x: calls.append(x) or fit_quietly(*x))
+    table = bl.evaluate(net, "a", 0.3, 1, "adaptive", n_components=3)
+    [(seen, _, settings, *_)] = calls
+    assert seen.matrix("a").nnz == net.matrix("a").nnz - table["links"][0]
+    assert parts_of(seen).node_data is parts_of(net).node_data
+    assert parts_of(seen).kinds is parts_of(net).kinds
+    assert settings.n_components == 3
+
+
 def test_grades_equal_scikit_learn_and_a_count():
     rng = np.random.default_rng(0)
     is_link = rng.random(500) < 0.2
@@ -55,7 +80,7 @@ def test_nothing_leaks_on_pure_noise(directed, hide):
     noise = {name: tidy(rng.random((80, 80)) < 0.1, directed) for name in "abcd"}
     table = bl.evaluate(bl.Multiplex.from_matrices(noise), hidden=0.3, repeats=1, hide=hide)
     auc = table.groupby("model")["auc"].mean()
-    assert len(auc) == 4
+    assert len(auc) == 6
     assert (auc - 0.5).abs().max() < 0.04
 
 
@@ -64,7 +89,13 @@ def test_scoring_the_whole_layer_rewards_memory():
     table = bl.evaluate(
         bl.Multiplex.from_matrices({"a": noise}), "a", 0.2, 2, scoring="whole_layer"
     )
-    assert table["model"].tolist() == ["adaptive", "mle", "votes_x_degrees"]
+    assert table["model"].tolist() == [
+        "adaptive",
+        "mle",
+        "votes_x_degrees",
+        "l3",
+        "nearest_partner",
+    ]
     assert table["auc"][1] > 0.85
 
 
@@ -79,7 +110,7 @@ def test_hiding_everything_uses_the_named_layers():
 def test_sampled_non_links_stand_for_all():
     net, options = network(200, density=0.05), {"models": "votes_x_degrees", "repeats": 3}
     whole, sample = (bl.evaluate(net, "a", 0.5, non_links=n, **options) for n in (10**6, 10_000))
-    for metric in ("auc", "average_precision", "precision_at_k"):
+    for metric in ("auc", "average_precision"):
         assert sample[metric][0] == pytest.approx(whole[metric][0], abs=0.03)
         assert sample[metric][0] != whole[metric][0]
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from bayeslayer.io.catalogue import distinct_labels
 from bayeslayer.io.databases import EXPORTS, MITAB, MITAB_COLUMNS, MITAB_ROW, Export
+from bayeslayer.io.dates import dates_column
 from bayeslayer.io.delimited import HEAD, Row, parse, split_lines
 from bayeslayer.io.links import Links
 from bayeslayer.io.names import simplified
@@ -95,6 +96,7 @@ def _table(source: Source) -> tuple[Export, Table]:
     used = set(given_roles(header).values()) if export.layers else set(range(len(names)))
     for name in (export.identifier, *export.labels, *export.layers, export.weight):
         used.update(c for side in export.sides for c in _columns(header, name, side))
+    used.update(dates_column(header))
     last = max(used)
     for name in (export.organism, export.negative):
         used.update(c for side in export.sides for c in _columns(header, name, side))
@@ -127,7 +129,9 @@ def _narrowed(header: Table, rows: Iterator[Row], columns: list[int], last: int)
     table = named_table(source, [names[column] for column in columns], kept())
     # The user's columns have moved.
     moved = {role: columns.index(c) + 1 for role, c in given_roles(header).items()}
-    return replace(table, source=replace(source, options=replace(source.options, columns=moved)))
+    dates = next((columns.index(c) + 1 for c in dates_column(header)), None)
+    options = replace(source.options, columns=moved, dates=dates)
+    return replace(table, source=replace(source, options=options))
 
 
 def _columns(table: Table, names: str | None, side: str = "") -> list[int]:
@@ -191,7 +195,8 @@ def _layout(table: Table, export: Export, roles: dict[str, int]) -> Layout:
     names, layers = table.names or [], []
     if not export.layers and roles.keys() == set(_ENDS):
         score = _columns(table, export.marks[0])
-        layers = [c for c in Spare(table, roles).layer_columns() if c not in score]
+        taken = score + dates_column(table)
+        layers = [c for c in Spare(table, roles).layer_columns() if c not in taken]
         roles |= {} if layers else {"weight": score[0]}
     elif export.layers and "layer" not in roles:
         columns = [column for name in export.layers for column in _columns(table, name)]
