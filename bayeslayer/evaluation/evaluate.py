@@ -81,9 +81,8 @@ def evaluate(
     if "model" in options:
         raise InputError("model is no option here; list the models to compare in models.")
     settings = Settings.of(options)
-    shares = list(dict.fromkeys(hidden if isinstance(hidden, tuple) else as_list(hidden)))
     similar = None if similar is None else as_list(similar)
-    _check_shares(shares, hide, similar)
+    shares = _shares(hidden, hide, similar)
     check_choice("scoring", scoring, SCORINGS)
     check_jobs(n_jobs)
     for name, value in {"repeats": repeats, "non_links": non_links, "k": k}.items():
@@ -100,7 +99,7 @@ def evaluate(
     for target in targets if similar is not None else ():
         named_layers(net, target, similar)
 
-    splits: list[tuple[float | str, int]] = [*product(map(float, shares), range(repeats))]
+    splits: list[tuple[float | str, int]] = [*product(shares, range(repeats))]
     if later is not None:
         if hidden is not _HIDDEN or repeats not in (1, _REPEATS) or by_node or whole:
             raise InputError(
@@ -120,8 +119,9 @@ def evaluate(
     return table if per_repeat else _summary(table)
 
 
-def _check_shares(shares: list[float], hide: str, similar: OneOrMore) -> None:
+def _shares(hidden: float | Iterable[float], hide: str, similar: OneOrMore) -> list[float]:
     check_choice("hide", hide, GAPS)
+    shares = list(hidden) if isinstance(hidden, tuple) else as_list(hidden)
     for share in shares or [None]:
         if share != 1 or hide == "nodes":
             check_between("hidden", share, 0, 1)
@@ -130,6 +130,7 @@ def _check_shares(shares: list[float], hide: str, similar: OneOrMore) -> None:
                 "Hiding every link leaves nothing to find similar layers by; name them with "
                 "similar (--similar), or hide less than 1."
             )
+    return list(dict.fromkeys(np.array(shares, float).tolist()))
 
 
 def _choose_models(net: Multiplex, models: OneOrMore, settings: Settings) -> list[str]:
