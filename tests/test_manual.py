@@ -40,7 +40,9 @@ def test_the_code_of_a_page_runs(page, language, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["from_networkx", "full_bayes", "choose_gene_pairs"])
+@pytest.mark.parametrize(
+    "name", ["from_networkx", "full_bayes", "choose_gene_pairs", "drug_targets"]
+)
 def test_a_worked_example_runs(name, tmp_path):
     assert "score" in run(tmp_path, sys.executable, ROOT / "examples" / f"{name}.py")
 

@@ -2,14 +2,13 @@
 
 import os
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
-from typing import Any
 
 from bayeslayer import datasets
 from bayeslayer.cli import reading_flags
 from bayeslayer.cli.interrupt import cleaning_up
-from bayeslayer.cli.options import given, refuse
+from bayeslayer.cli.options import Keywords, given, refuse
 from bayeslayer.io import read, read_labels, read_pairs
 from bayeslayer.io.table import tidy
 from bayeslayer.network.multiplex import Multiplex
@@ -46,7 +45,7 @@ def later_network(args: Namespace, net: Multiplex) -> Multiplex:
     return network(Namespace(**vars(args) | told | {"files": args.later}))
 
 
-def layers(args: Namespace, net: Multiplex) -> list[str] | None:
+def layers(args: Namespace, net: Multiplex) -> list[Hashable] | None:
     """Return the layers named, or None for all. A layer that is labelled 'all' wins."""
     names = typed(args.layers or [], net.layers)
     if not names or (names == ["all"] and "all" not in net.layers):
@@ -63,9 +62,9 @@ def require_layer(args: Namespace, net: Multiplex) -> None:
         args.layers = net.layers
 
 
-def knowledge(args: Namespace, net: Multiplex) -> dict[str, Any]:
+def knowledge(args: Namespace, net: Multiplex) -> Keywords:
     """Return what the user knows of the target, as arguments of ``fit``."""
-    found: dict[str, Any] = {}
+    found: Keywords = {}
     if args.similar:
         found["similar"] = typed(args.similar, net.layers)
     if unmeasured := nodes(args, "unknown_nodes", net.nodes):
@@ -77,7 +76,7 @@ def knowledge(args: Namespace, net: Multiplex) -> dict[str, Any]:
     return found
 
 
-def nodes(args: Namespace, name: str, known: list[Any]) -> list[Any] | None:
+def nodes(args: Namespace, name: str, known: list[Hashable]) -> list[Hashable] | None:
     """Return the nodes that a flag names, with those in the file of its twin."""
     found = _known_nodes(getattr(args, name) or [], known)
     for path in given(args, [f"{name}_file"]).values():
@@ -86,7 +85,7 @@ def nodes(args: Namespace, name: str, known: list[Any]) -> list[Any] | None:
     return found or None
 
 
-def typed(words: Iterable[str], known: Iterable[Any]) -> list[Any]:
+def typed(words: Iterable[str], known: Iterable[Hashable]) -> list[Hashable]:
     """Return the label that each word spells, or else the word.
 
     A fit that was saved from Python may have labels that are not text. A table that we wrote may
@@ -94,7 +93,7 @@ def typed(words: Iterable[str], known: Iterable[Any]) -> list[Any]:
     """
     labels = {str(label): label for label in sorted(known, key=lambda x: isinstance(x, str))}
 
-    def find(word: str) -> Any:
+    def find(word: str) -> Hashable:
         if word in labels:
             return labels[word]
         with suppress(UnicodeError):  # UTF-8 that was typed under an ASCII locale
@@ -105,7 +104,7 @@ def typed(words: Iterable[str], known: Iterable[Any]) -> list[Any]:
     return [find(word) for word in words]
 
 
-def _known_nodes(words: Iterable[str], known: list[Any], place: str = "") -> list[Any]:
+def _known_nodes(words: Iterable[str], known: list[Hashable], place: str = "") -> list[Hashable]:
     found, members = typed(words, known), set(known)
     for node in found:
         if node not in members:

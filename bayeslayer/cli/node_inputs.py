@@ -41,7 +41,7 @@ def _described(args: Namespace) -> Multiplex:
         net = net.with_kinds(ends=tuple(args.ends))
     for word, table in _tables(args, "kinds", net):
         with _naming(word):
-            net = net.with_kinds(_one_column(table), add_nodes=add)
+            net = net.with_kinds(table, add_nodes=add)
     for word, table in _tables(args, "attributes", net):
         with _naming(word):
             net = net.with_attributes(table, add_nodes=add)
@@ -98,16 +98,6 @@ def _tables(args: Namespace, option: str, net: Multiplex) -> list[tuple[str, pd.
     for word in (word for word, table in tables if not table.columns.isin(wanted).any()):
         raise InputError(f"{flag(option)} names no column of {word}; name one, or leave it out.")
     return [(word, table.loc[:, table.columns.isin(wanted)]) for word, table in tables]
-
-
-def _one_column(table: pd.DataFrame) -> pd.DataFrame:
-    named = [str(name).casefold() == "kind" for name in table.columns]
-    if table.shape[1] > 1 and sum(named) != 1:
-        raise InputError(
-            f"It has the columns {examples(table.columns, 6)}; name the one with the kinds after "
-            "the file, as in --kinds FILE COLUMN."
-        )
-    return table.loc[:, named] if any(named) else table
 
 
 def _read(word: str, net: Multiplex, args: Namespace) -> pd.DataFrame:

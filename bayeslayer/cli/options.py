@@ -9,11 +9,13 @@ from bayeslayer.cli.parser import flag
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.settings import MODELS, RankOptions, Settings
 
+Keywords = dict[str, Any]  # argparse knows no types; the library checks each value
+
 FITTING = [field.name for field in fields(Settings)]
 RANKING = [field.name for field in fields(RankOptions)]
 
 
-def given(args: Namespace, names: Iterable[str]) -> dict[str, Any]:
+def given(args: Namespace, names: Iterable[str]) -> Keywords:
     """Return those of the options that the user set."""
     return {name: value for name in names if (value := getattr(args, name, None)) is not None}
 

@@ -1,13 +1,13 @@
 """``bayeslayer predict``: fit a layer, or several, and rank the missing links."""
 
 from argparse import Namespace
-from collections.abc import Mapping
+from collections.abc import Hashable
 
 import pandas as pd
 
 from bayeslayer.cli import inputs, node_inputs, outputs, results
 from bayeslayer.cli.messages import Messages
-from bayeslayer.cli.options import FITTING, RANKING, given, jobs, refuse, refuse_unused
+from bayeslayer.cli.options import FITTING, RANKING, Keywords, given, jobs, refuse, refuse_unused
 from bayeslayer.fitting.fit import fit
 from bayeslayer.network.multiplex import Multiplex
 from bayeslayer.network.target import describe_target
@@ -42,7 +42,7 @@ def run(args: Namespace, messages: Messages) -> None:
 
 def _many_layers(
     net: Multiplex,
-    layers: list[str] | None,
+    layers: list[Hashable] | None,
     settings: Settings,
     args: Namespace,
     messages: Messages,
@@ -58,7 +58,7 @@ def _many_layers(
 
 
 def _one_layer(
-    net: Multiplex, layer: str, settings: Settings, args: Namespace, messages: Messages
+    net: Multiplex, layer: Hashable, settings: Settings, args: Namespace, messages: Messages
 ) -> None:
     if args.hidden is None:
         refuse(args, ["n_jobs"], "is for many fits, as under --layer all; leave it out")
@@ -81,14 +81,13 @@ def _one_layer(
 
 
 def _evaluation(
-    net: Multiplex, layer: str, known: Mapping[str, object], args: Namespace, messages: Messages
+    net: Multiplex, layer: Hashable, known: Keywords, args: Namespace, messages: Messages
 ) -> pd.DataFrame:
     """Compare MAP fits of every model, for the report."""
     from bayeslayer.evaluation.evaluate import evaluate
 
     left_out = {"model", "inference", "absent"}.union(*ENGINES.values())
-    options = given(args, ["hidden", "repeats", *FITTING])
-    options.update(known)
+    options = given(args, ["hidden", "repeats", *FITTING]) | known
     options = {name: value for name, value in options.items() if name not in left_out}
     with messages.long_work():
         return evaluate(net, [layer], curves=True, n_jobs=jobs(args), **options)

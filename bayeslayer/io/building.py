@@ -10,6 +10,7 @@ from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
 from bayeslayer.io.spelling import lookalikes, one_spelling
 from bayeslayer.io.weights import is_missing
+from bayeslayer.network.kinds import SIDES_HINT
 from bayeslayer.network.multiplex import Multiplex, assemble
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.labels import natural_order
@@ -59,7 +60,7 @@ def _kinds(source: Source, links: Links) -> dict[str, str] | None:
     if len(groups) < 2:
         return None
     sizes = ", ".join(f"{name!r} ({len(group):,})" for name, group in groups.items())
-    source.note(f"read the rows and columns as different kinds of node: {sizes}.")
+    source.note(f"read the rows and columns as different kinds of node: {sizes}. {SIDES_HINT}")
     return {node: name for name, group in groups.items() for node in natural_order(group)}
 
 

@@ -48,7 +48,7 @@ def read_matrix(table: Table) -> Links:
     columns = _column_labels(table, 0)
     if "" in columns or len(set(columns)) < len(columns):
         raise table.error("each column needs a label of its own; correct this row.", 0)
-    body = replace(table, names=["", *columns]).take(slice(1, None))
+    body = _without_footnotes(replace(table, names=["", *columns]).take(slice(1, None)))
     body.check_width(len(columns) + 1)
     rows = body.labels(0, "label").tolist()
     for row in np.flatnonzero(pd.Index(rows).duplicated())[:1]:
@@ -73,6 +73,20 @@ def read_matrix(table: Table) -> Links:
     ):
         return numbered_grid(source, source.layer, sparse.coo_array(weights), first=0)
     return labelled_grid(source, source.layer, sparse.coo_array(weights), rows, columns)
+
+
+def _without_footnotes(body: Table) -> Table:
+    """Drop last lines that have no value and look like no label. An empty row may be a new node."""
+    filled = np.flatnonzero((body.cells[:, 1:] != "").any(axis=1))
+    end = filled[-1] + 1 if len(filled) else len(body)
+    most_words = max(len(label.split()) for label in body.cells[:end, 0]) + 1
+    for text in body.cells[end:, 0]:
+        if len(text.split()) > most_words or ": " in text or not any(map(str.isalnum, text)):
+            break
+        end += 1
+    if end < len(body):
+        body.source.note(f"skipped the text under the matrix, from line {body.lines[end]}.")
+    return body.take(slice(end))
 
 
 def _is_respelt(row: str, column: str) -> bool:
@@ -118,7 +132,8 @@ def _column_labels(table: Table, top: int) -> list[str]:
         row.pop()
     below = table.cells[top + 1 :]
     cornerless = 0 < len(row) < table.width and row[0] != ""
-    cornerless = cornerless and (set(row) == set(below[:, 0]) or all(below[:, len(row)]))
+    filled = below[(below[:, 1:] != "").any(axis=1)] if cornerless else below
+    cornerless = cornerless and (set(row) == set(below[:, 0]) or all(filled[:, len(row)]))
     return row if cornerless else row[1:]
 
 

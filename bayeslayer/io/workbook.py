@@ -59,6 +59,8 @@ def _choose(source: Source, sheets: list["Worksheet"]) -> "Worksheet":
     if len(filled) < 2:
         return (filled or sheets)[0]
     named = [s for s in filled if any(is_header(source, cells, None) for _, cells in heads[s])]
+    # A matrix has no such header, but notes beside it seldom fill two columns.
+    named = named or [s for s in filled if any(sum(map(bool, row)) > 1 for _, row in heads[s])]
     if len(named) != 1:
         raise source.error(f"several sheets could hold the links; {fix}")
     source.note(f"read only the sheet {named[0].title!r}. For another, set sheet (--sheet).")

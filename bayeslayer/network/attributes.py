@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from bayeslayer.network.matching import by_node, carried_columns
+from bayeslayer.network.matching import by_node, carried_columns, misspelt
 from bayeslayer.network.node_data import Categories
 from bayeslayer.network.parts import Parts
 from bayeslayer.support.errors import InputError, counted
@@ -46,7 +46,13 @@ def with_attributes(parts: Parts, table: Attributes, add_nodes: bool = False) ->
             spread = values.astype(float).reindex(everyone).to_numpy()
             numbers[name] = np.where(np.isnan(spread), numbers.get(name, np.nan), spread)
         else:  # a single value among gaps marks a group of nodes
-            categories[name] = _categories(values.map(as_text), categories.get(name), len(everyone))
+            words = values.map(as_text)
+            categories[name] = _categories(words, categories.get(name), len(everyone))
+            for rare, usual in sorted(misspelt(words).items())[:1]:
+                parts = parts.noting(
+                    f"Kept {usual!r} and {rare!r} as two values of the attribute {name!r}. If "
+                    "they are one, spell them alike."
+                )
     return replace(
         parts, node_data=replace(parts.node_data, categories=categories, numbers=numbers)
     )

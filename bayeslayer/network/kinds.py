@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from bayeslayer.network.matching import by_node, carried_columns
+from bayeslayer.network.matching import by_node, carried_columns, misspelt
 from bayeslayer.network.node_data import Categories
 from bayeslayer.network.parts import Layer, Parts
 from bayeslayer.support.arrays import Ints
@@ -27,20 +27,20 @@ _TWO_KINDS_HINT = (
 # 2^−Σ(degree − 1). This is the least such sum that is not put down to chance.
 _BEYOND_CHANCE = 10
 _WITNESSES = 5  # the largest layers, which may speak against two kinds
+SIDES_HINT = "To name them, use with_kinds(ends=…) (--ends)."
 _NO_KIND_HINT = f"They count as one more kind, {NO_KIND!r}."
 
 
 def with_kinds(parts: Parts, kinds: Kinds, add_nodes: bool = False) -> Parts:
     """Give the listed nodes their kinds. The others keep theirs."""
     parts, rows = by_node(parts, _as_table(parts, kinds), "the kinds", add_nodes, same_kind=False)
-    if rows.shape[1] != 1:
-        raise InputError(
-            f"The kinds have {counted(rows.shape[1], 'column')} beside the labels; give one."
-        )
-    given = rows.iloc[:, 0].dropna().map(as_text).astype(object)
+    given = _one_column(rows).dropna().map(as_text).astype(object)
     given = given[given != ""]
     if given.empty:
         raise InputError("The kinds are all blank; give each node one, such as 'drug'.")
+    if slips := misspelt(given):
+        given, (rare, usual) = given.replace(slips), min(slips.items())
+        parts = parts.noting(f"Joined kinds that are spelt nearly alike: {rare!r} is {usual!r}.")
     each = np.full(len(parts.index), NO_KIND, object)
     earlier: tuple[str, ...] = ()
     if parts.kinds is not None:
@@ -64,9 +64,19 @@ def with_kinds(parts: Parts, kinds: Kinds, add_nodes: bool = False) -> Parts:
     return replace(parts, kinds=Categories(codes, names), notes=tuple(notes))
 
 
+def _one_column(rows: pd.DataFrame) -> pd.Series:
+    named = [n for n, name in enumerate(rows.columns) if as_text(name).casefold() == "kind"]
+    if rows.shape[1] != 1 and len(named) != 1:
+        raise InputError(
+            f"The kinds have {counted(rows.shape[1], 'column')} beside the labels "
+            f"({examples(rows.columns, 6)}); give one (--kinds FILE COLUMN), or name it kind."
+        )
+    return rows.iloc[:, named[0] if named else 0]
+
+
 def asks_for_kinds(note: str) -> bool:
     """Recognise the notes that further kinds may answer."""
-    return note.endswith((_TWO_KINDS_HINT, _NO_KIND_HINT))
+    return note.endswith((_TWO_KINDS_HINT, _NO_KIND_HINT, SIDES_HINT))
 
 
 def _as_table(parts: Parts, kinds: Kinds) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Matching the labels of a node table to the nodes of a network."""
 
 import re
+import unicodedata
 from collections.abc import Hashable
 from dataclasses import replace
 
@@ -91,6 +92,17 @@ def labelled(parts: Parts, table: pd.DataFrame) -> pd.DataFrame:
     if by_column > by_index or not by_index or (named and by_column == by_index):
         return table.iloc[:, 1:].set_axis(first)
     return table
+
+
+def misspelt(values: pd.Series) -> dict[str, str]:
+    """Map each word to a commoner one that differs only in case, width or a full stop."""
+    usual: dict[str, str] = {}
+    slips = {}
+    for word in values.value_counts().index:
+        key = unicodedata.normalize("NFKC", word).casefold().rstrip(".")
+        if len(key) > 2 and usual.setdefault(key, word) != word:  # 'Aa' is not 'aa'
+            slips[word] = usual[key]
+    return slips
 
 
 def carried_columns(parts: Parts, names: list[Hashable]) -> pd.DataFrame:

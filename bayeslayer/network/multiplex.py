@@ -246,6 +246,7 @@ def assemble(
         name: replace(layer, number=(numbers or {}).get(name))
         for name, layer in parts.layers.items()
     }
-    parts = carrying(Parts(parts.index, numbered, (*notes, *parts.notes)), carried)
+    parts = carrying(Parts(parts.index, numbered, parts.notes), carried)
     parts = parts if dates is None else with_dates(parts, frame, dates)
-    return Multiplex(with_kinds(parts, kinds) if kinds else noting_two_kinds(parts))
+    parts = with_kinds(parts, kinds) if kinds else noting_two_kinds(parts)
+    return Multiplex(replace(parts, notes=(*notes, *parts.notes)))

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from bayeslayer.network.attributes import GAPS
 from bayeslayer.network.matching import labelled, match
+from bayeslayer.network.pair_tables import as_pairs
 from bayeslayer.network.parts import Parts
 from bayeslayer.support.arrays import Ends, Floats, Ints, PerPair
 from bayeslayer.support.errors import InputError, counted
@@ -42,11 +43,8 @@ def with_node_similarity(
             f"Give {what} as a DataFrame: square with nodes as index and columns, or with the "
             "columns source, target and value."
         )
-    if _has_first_end_as_index(parts, table):
-        table = table.set_axis(["target", "value"][: table.shape[1]], axis=1)
-        table = table.reset_index(names="source")
-    if _lists_pairs(parts, table):
-        parts, entries = _from_pairs(parts, table, what, add_nodes)
+    if (pairs := as_pairs(parts, table, what)) is not None:
+        parts, entries = _from_pairs(parts, pairs, what, add_nodes)
         entries = _nearest(_mirrored(entries, len(parts.index)), bool(distance))
     else:
         parts, entries, distance = _from_matrix(parts, table, what, distance, add_nodes)
@@ -63,38 +61,18 @@ def with_node_similarity(
     return replace(parts, node_data=replace(parts.node_data, similarities=similarities))
 
 
-def _has_first_end_as_index(parts: Parts, table: pd.DataFrame) -> bool:
-    """Recognise a table of pairs that was read like any node table, with an index of labels."""
-    if (
-        table.shape[1] > 2
-        or table.index.nlevels > 1
-        or (parts.index.find(table.columns) >= 0).any()
-    ):
-        return False
-    if table.index.name is None:  # such as the row numbers that a filter leaves
-        return False
-    return bool((parts.index.find(pd.Index(table.iloc[:, 0])) >= 0).any())
-
-
-def _lists_pairs(parts: Parts, table: pd.DataFrame) -> bool:
-    """Tell a table of pairs from a matrix of two or three columns, whose header names nodes."""
-    if table.shape[1] not in (2, 3):
-        return False
-    if isinstance(table.columns, pd.RangeIndex) and not table.columns.start:  # no header at all
-        return len(table) != table.shape[1] or table.dtypes.iloc[0].kind == "O"
-    is_square = table.columns.isin(table.index).all()
-    return not is_square and bool((parts.index.find(table.columns[:2]) < 0).all())
-
-
 def _numbers(table: pd.DataFrame, what: str) -> Annotated[Floats, "rows columns"]:
     try:
         if any(dtype.kind == "O" for dtype in table.dtypes):
             table = table.mask(table.isin(GAPS))
         return table.to_numpy(float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError):
+        numbers = table.astype(str).apply(pd.to_numeric, errors="coerce")
+        row, column = divmod((numbers.isna() & table.notna()).to_numpy().argmax(), table.shape[1])
         raise InputError(
-            f"A value of {what} is not a number ({error}); keep the labels in the index and the "
-            "header, or give the three columns source, target and value."
+            f"{table.iat[row, column]!r} in the column {table.columns[column]!r} of {what} is not "
+            "a number; correct it. Give a matrix with labels on two sides, or the columns source, "
+            "target and value."
         ) from None
 
 

@@ -1,6 +1,5 @@
 """Each command, run in this process, against the library's own answer."""
 
-import io
 import json
 import re
 import sys
@@ -31,21 +30,6 @@ def net():
 @pytest.fixture(scope="module")
 def result(net):
     return bl.fit(net, "binding")
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    """Run a command that must succeed, and return its table and its lines on standard error."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(command, *words):
-        status = main([*command.split(), *words])
-        out, err = capsys.readouterr()
-        assert status == 0, err
-        table = pd.read_csv(io.StringIO(out)) if out else None
-        return table, err.splitlines()
-
-    return run
 
 
 def assert_same(table, expected):

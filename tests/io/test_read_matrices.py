@@ -40,8 +40,14 @@ def check_binding(net):
     ],
 )
 def test_a_rectangle_is_a_layer_between_two_kinds(tmp_path, form, encoding, title, corner):
-    text = title + BINDING.rename_axis(corner).to_csv(**form)
+    text = title + BINDING.rename_axis(corner).to_csv(**form) + ("***\n" if title else "")
     check_binding(read(write(tmp_path / "x.txt", text.encode(encoding))))
+
+
+def test_an_empty_last_row_is_a_node_and_a_footnote_is_not(tmp_path):
+    net = read(write(tmp_path / "x.csv", BINDING.to_csv() + "R4,,,,\nSource: our screen,,,,\n"))
+    assert net.kinds[net.kinds == "row"].index.tolist() == ["R2", "R3", "R4", "Rµ"]
+    assert "under the matrix, from line 6" in net.notes[0]
 
 
 @pytest.mark.parametrize("corner", [None, "receptor"])
@@ -49,6 +55,7 @@ def test_a_rectangle_in_a_workbook(tmp_path, corner):
     with pd.ExcelWriter(tmp_path / "x.xlsx") as book:
         pd.DataFrame(["What binds what"]).to_excel(book, index=False, header=False)
         BINDING.rename_axis(corner).to_excel(book, startrow=2)
+        pd.DataFrame(["Screened in May"]).to_excel(book, sheet_name="Read me", index=False)
     check_binding(read(tmp_path / "x.xlsx"))
 
 

@@ -168,8 +168,22 @@ def test_every_form_of_a_similarity_is_the_same():
     triangle = matrix.where(np.triu(np.ones((3, 3), bool)))
     expected = {("x1", "x2"): 0.8, ("x2", "x1"): 0.8, ("x2", "x3"): 0.3, ("x3", "x2"): 0.3}
     forms = matrix, matrix.iloc[::-1], matrix.reset_index(), triangle, matrix.stack()
-    for form in (*forms, long, long.set_index("a"), matrix.loc[["x2"]]):
+    wider = long.assign(method="ECFP"), long.assign(length=[120, 80]), long.iloc[:, ::-1]
+    by_node = (each.set_index("a") for each in (long, *wider))
+    for form in (*forms, long, *wider, *by_node, matrix.loc[["x2"]]):
         assert alike(build().with_node_similarity("s", form)) == expected
+    with pytest.raises(bl.InputError, match="columns 'identity', 'length' may hold"):
+        build().with_node_similarity("s", wider[1].rename(columns={"value": "identity"}))
+    with pytest.raises(bl.InputError, match="'high' in the column 'value'"):
+        build().with_node_similarity("s", long.assign(value=[0.8, "high"]))
+
+
+def test_a_slip_of_case_makes_no_new_kind_and_is_noted_in_an_attribute():
+    slipped = pd.Series(KINDS | {"x1": "Drug", "p3": "protein."})
+    net = build().with_kinds(slipped)
+    assert net.kinds.to_dict() == KINDS
+    assert "'Drug' is 'drug'" in net.notes[0]
+    assert "'drug' and 'Drug' as two values" in build().with_attributes(slipped).notes[0]
 
 
 @pytest.mark.parametrize(
