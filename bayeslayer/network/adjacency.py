@@ -12,6 +12,7 @@ from scipy import sparse
 from bayeslayer.network.assembly import Direction, Labels, Rows, check_mapping, parts_from_positions
 from bayeslayer.network.kinds import with_kinds
 from bayeslayer.network.parts import Parts
+from bayeslayer.support.arrays import Ends
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.labels import ByLabel, NodeIndex, as_text
 
@@ -34,7 +35,8 @@ def parts_from_matrices(
 
     links: dict[Hashable, Rows] = {}
     for name, matrix in entries.items():
-        rows = columns = np.arange(len(index))
+        rows: Ends = np.arange(len(index))
+        columns = rows
         if name in rectangles or (
             name in tables and _is_labelled(name, tables[name], index, bool(rectangles))
         ):

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from itertools import islice
-from typing import TypeAlias, TypeVar, overload
+from typing import Any, TypeAlias, TypeVar, overload
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,7 @@ from bayeslayer.support.arrays import Ints
 from bayeslayer.support.errors import InputError
 
 T = TypeVar("T")
-# A mapping's keys are invariant: a dict[str, T] would not pass for the first of these.
-ByLabel: TypeAlias = Mapping[Hashable, T] | Mapping[str, T] | Mapping[int, T]
+ByLabel: TypeAlias = Mapping[Any, T]  # with Hashable keys, a dict[str, T] would not pass for one
 OneOrMore: TypeAlias = Hashable | Iterable[Hashable]  # labels, or None for none
 
 _DIGITS = re.compile(r"([0-9]+)")
