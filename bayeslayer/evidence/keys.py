@@ -11,6 +11,7 @@ class Reason(StrEnum):
     BOTH_BUSY = "both nodes have many links"
     ONE_BUSY = "one node has many links"
     BOTH_QUIET = "both nodes have few known links"
+    DEGREES = "how many links the nodes have"
     NEIGHBOURS = "shared neighbours"
     NEIGHBOURS_ELSEWHERE = "shared neighbours in other layers"
     NEIGHBOURS_ACROSS = "shared neighbours across layers"
@@ -21,6 +22,8 @@ class Reason(StrEnum):
     OTHER_LAYERS = "also in other layers"
     ALIKE = "similar nodes have the link"
     UNMEASURED = "typical links of a node never measured"
+    LEVEL = "level of missing links"
+    OUTCOMES = "outcomes of the tests so far"
 
 
 class Form(Enum):

@@ -17,6 +17,7 @@ from bayeslayer.support.arrays import Ends, Floats, Ints, Matrix, PerNode, PerPa
 
 _BATCH = 2**21  # entries of R and of L that are worked on at once
 _TABLE = 2**22  # cells of the dense table through which the plain path looks R up
+_KEPT = 20_000_000  # entries
 _FUSED_FROM = 5_000_000  # entries; below, loading the fused loop costs more than it saves
 
 
@@ -33,6 +34,12 @@ class Rows(NamedTuple):
             return cls(lambda rows: first[rows], np.diff(first.indptr).astype(float))
         sizes = np.minimum(first.sign() @ np.diff(second.indptr), second.shape[1])
         return cls(lambda rows: first[rows] @ second, sizes)
+
+    def kept(self) -> "Rows":
+        """Make all rows now, if they are few enough to keep."""
+        if self.sizes.sum() > _KEPT:
+            return self
+        return Rows.of(self.take(np.arange(len(self.sizes))))
 
     def batches(self, rows: Ints) -> Iterator[tuple[Ints, Matrix]]:
         for span in _spans(self.sizes[rows]):

@@ -64,8 +64,8 @@ def _proposals(scene: Scene) -> Iterator[Chain]:
     yield paths_of_three(links)
     if np.diag(target.blocks.joins).any():
         yield graph, scaled(1 / np.sqrt(np.maximum(scene.degree, 1)), without_hubs(graph))
-    yield (symmetrised(scene.elsewhere + scene.back * target.directed),)
-    if (near := scene.nearest_by_data).nnz:
+    yield (symmetrised(scene.around.votes.sign() + scene.back * target.directed),)
+    if (near := scene.around.nearest).nnz:
         yield sparse.hstack([near, links], "csr"), sparse.vstack([links, near.T], "csr")
 
 

@@ -1,54 +1,59 @@
-"""What the second stage may look at, with the matrices that it makes from that."""
+"""The target layer as the second stage sees it, with the matrices that it makes from that."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.kernels.walks import best_of_rows
-from bayeslayer.network.node_data import NodeData
-from bayeslayer.network.target import Lenders, Target
+from bayeslayer.kernels.walks import Rows
+from bayeslayer.network.target import Target
+from bayeslayer.refinement.likeness import Likeness, jaccard
+from bayeslayer.refinement.rules import paths_of_three
+from bayeslayer.refinement.surroundings import Surroundings
 from bayeslayer.support.arrays import Ends, Matrix, Pairs, PerNode, symmetrised
 
-NEAREST = 5  # nodes in a neighbourhood
 
+class End(NamedTuple):
+    """Pairs as seen from one of their ends."""
 
-@dataclass(frozen=True)
-class Surroundings:
-    """All but the target layer, which the inner folds therefore share."""
+    name: str
+    own: Ends
+    other: Ends
+    partners: Matrix  # row i lists the nodes that i has a link with, at this end
+    others_partners: Matrix  # the same for the other end
+    likeness: Likeness  # by the partners at this end
 
-    lenders: Lenders
-    node_data: NodeData
-    n_nodes: int
+    @property
+    def degree(self) -> PerNode:
+        return np.diff(self.partners.indptr).astype(float)
 
-    @cached_property
-    def votes(self) -> Matrix:
-        """How many other layers hold each pair."""
-        layers, n = list(self.lenders.layers.values()), self.n_nodes
-        if not layers:
-            return sparse.csr_array((n, n))
-        rows = np.concatenate([np.repeat(np.arange(n), np.diff(x.indptr)) for x in layers])
-        columns = np.concatenate([each.indices for each in layers])
-        return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(n, n))
-
-    @cached_property
-    def nearest(self) -> dict[str, Matrix]:
-        """Each node's nearest few by each similarity, with weights that add up to 1."""
-        found = {}
-        for name, matrix in self.node_data.similarities.items():
-            near = best_of_rows(matrix, NEAREST)
-            shares = near.data / np.repeat(near.sum(axis=1), np.diff(near.indptr))
-            found[name] = sparse.csr_array((shares, near.indices, near.indptr), near.shape)
-        return found
+    @property
+    def others_degree(self) -> PerNode:
+        return np.diff(self.others_partners.indptr).astype(float)
 
 
 @dataclass(frozen=True)
 class Scene:
-    """The target layer as one fit sees it: in an inner fold, without the hidden links."""
+    """In an inner fold, ``target`` is without the hidden links."""
 
     target: Target
     around: Surroundings
+
+    def ends(self, i: Ends, j: Ends) -> tuple[End, End]:
+        as_source, as_target = self.likeness
+        return (
+            End("source", i, j, self.links, self.back, as_source),
+            End("target", j, i, self.back, self.links, as_target),
+        )
+
+    def oriented(self, i: Ends, j: Ends) -> Pairs:
+        """Give an undirected pair one order: by kind, and then the less known node first."""
+        if self.target.directed:
+            return i, j
+        flip = self._places[i] > self._places[j]
+        return np.where(flip, j, i), np.where(flip, i, j)
 
     @cached_property
     def links(self) -> Matrix:
@@ -68,27 +73,47 @@ class Scene:
         return np.diff(self.graph.indptr).astype(float)
 
     @cached_property
-    def elsewhere(self) -> Matrix:
-        return self.around.votes.sign()
-
-    @cached_property
     def union(self) -> Matrix:
         """The pairs that any layer holds, in either direction."""
-        return symmetrised(self.links + self.elsewhere).sign()
+        return symmetrised(self.links + self.around.votes).sign()
 
     @cached_property
-    def nearest_by_data(self) -> Matrix:
-        return sum(self.around.nearest.values(), sparse.csr_array(self.links.shape))
+    def allocation(self) -> Matrix:
+        return _by_degree_of_target(self.graph)
 
-    def oriented(self, i: Ends, j: Ends) -> Pairs:
-        """Give an undirected pair one order: by kind, and then the less known node first."""
-        if self.target.directed:
-            return i, j
-        flip = self._places[i] > self._places[j]
-        return np.where(flip, j, i), np.where(flip, i, j)
+    @cached_property
+    def allocation_anywhere(self) -> Matrix:
+        return _by_degree_of_target(self.union)
+
+    @cached_property
+    def paths(self) -> Rows:
+        """The first two steps of L3."""
+        return Rows.of(*paths_of_three(self.links)[:2]).kept()
+
+    @cached_property
+    def likeness(self) -> tuple[Likeness, Likeness]:
+        """How alike nodes are by their partners, as sources and as targets."""
+        forward = Likeness(jaccard(self.links), self.target.measured)
+        if not self.target.directed:
+            return forward, forward
+        return forward, Likeness(jaccard(self.back), self.target.measured)
+
+    @cached_property
+    def likeness_anywhere(self) -> Likeness:
+        return Likeness(jaccard(self.union), self.target.measured)
+
+    @cached_property
+    def likeness_by(self) -> dict[str, Likeness]:
+        given = self.around.node_data.similarities
+        return {name: Likeness(Rows.of(each), self.target.measured) for name, each in given.items()}
 
     @cached_property
     def _places(self) -> Ends:
         everywhere = np.diff(self.union.indptr)
         ties = self.union @ everywhere, self.graph @ self.degree, everywhere
         return np.argsort(np.lexsort((*ties, self.degree, self.target.blocks.kind)))
+
+
+def _by_degree_of_target(graph: Matrix) -> Matrix:
+    shares = 1 / np.diff(graph.indptr)[graph.indices]
+    return sparse.csr_array((shares, graph.indices, graph.indptr), graph.shape)

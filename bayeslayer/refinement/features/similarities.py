@@ -1,0 +1,41 @@
+"""Features from the similarities of nodes that the user gave."""
+
+from bayeslayer.kernels.walks import Rows, walk
+from bayeslayer.refinement.features.keys import Feature, Features
+from bayeslayer.refinement.features.votes import votes
+from bayeslayer.refinement.likeness import Likeness
+from bayeslayer.refinement.scene import Scene
+from bayeslayer.refinement.surroundings import Similarity
+from bayeslayer.support.arrays import Ends
+
+_SOME = 1e-2  # added to a count of voters, which may be 0
+
+
+def features(scene: Scene, i: Ends, j: Ends) -> Features:
+    for name, similarity in scene.around.similarities.items():
+        yield from _of_one(scene, f"similarity {name}", similarity, scene.likeness_by[name], i, j)
+    if scene.around.similarities:
+        near, reason = scene.around.nearest, f"similarity {' and '.join(scene.around.similarities)}"
+        between = walk(Rows.of(near, scene.links), near, i, j).total
+        yield Feature("links between similar nodes", reason, reason), between
+
+
+def _of_one(
+    scene: Scene, reason: str, similarity: Similarity, likeness: Likeness, i: Ends, j: Ends
+) -> Features:
+    ends, voters = scene.ends(i, j), scene.target.measured * 1.0
+    ranked, near = similarity.ranked, similarity.nearest
+    for end, opposite in (ends, ends[::-1]):
+        own, other = end.own, end.other
+        yield from votes(Feature(reason, reason, reason, core=True), likeness, end)
+        by_rank = walk(Rows.of(ranked), end.others_partners, own, other)
+        theirs = opposite.likeness.neighbourhoods(other)
+        values = {
+            "votes by rank": by_rank.total / ((ranked @ voters)[own] + _SOME),
+            "best rank": by_rank.best,
+            "votes of the nearest": walk(Rows.of(near), end.others_partners, own, other).total,
+            "degree of the nearest": (near @ end.degree)[own] / ((near @ voters)[own] + _SOME),
+            "votes for look-alikes": walk(Rows.of(ranked, end.partners), theirs, own, other).total,
+        }
+        for name, value in values.items():
+            yield Feature(f"{reason}: {name}, {end.name}", reason, reason), value
