@@ -22,7 +22,6 @@ class Reason(StrEnum):
     OTHER_LAYERS = "also in other layers"
     ALIKE = "similar nodes have the link"
     UNMEASURED = "typical links of a node never measured"
-    LEVEL = "level of missing links"
     OUTCOMES = "outcomes of the tests so far"
 
 

@@ -1,0 +1,56 @@
+"""The pairs that the second stage learns from."""
+
+from collections.abc import Sequence
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from bayeslayer.network.target import Target
+from bayeslayer.posterior.rates import Rates
+from bayeslayer.refinement.contrasts import sample_contrasts
+from bayeslayer.refinement.correction import with_stage_1
+from bayeslayer.refinement.features.catalogue import Values, describe
+from bayeslayer.refinement.folds import Fold
+from bayeslayer.refinement.scene import Scene
+from bayeslayer.refinement.surroundings import Surroundings
+from bayeslayer.support.arrays import Ints, PairMask, PerPair
+
+_MOST_LINKS = 10_000  # of a fold's hidden links; more would cost time and teach little
+_DRAWS_A_LINK, _LEAST_DRAWS, _MOST_DRAWS = 12, 5000, 50_000
+
+
+class Examples(NamedTuple):
+    """Hidden links and sampled non-links, as their folds see them."""
+
+    values: Values
+    rates: PerPair  # in stage 1
+    is_link: PairMask
+    weight: PerPair  # how many of its fold's pairs an example stands for
+    share: PerPair  # the chance that a link, if the pair were one, would be an example
+    fold: Annotated[Ints, "pairs"]
+
+    @classmethod
+    def joined(cls, parts: Sequence["Examples"]) -> "Examples":
+        values = {key: np.concatenate([each.values[key] for each in parts]) for key in parts[0].values}
+        return cls(values, *map(np.concatenate, list(zip(*parts, strict=True))[1:]))
+
+
+def examples_of(
+    fold: Fold, number: int, rates: Rates, whole: Target, around: Surroundings, seed: int
+) -> Examples:
+    """``rates`` are those of stage 1, fitted to the fold."""
+    scene, rng = Scene(fold.target, around), np.random.default_rng([seed, number])
+    hidden = len(fold.hidden[0])
+    taken = np.sort(rng.permutation(hidden)[:_MOST_LINKS])
+    draws = int(np.clip(_DRAWS_A_LINK * len(taken), _LEAST_DRAWS, _MOST_DRAWS))
+    *others, weight = sample_contrasts(scene, whole, fold.nodes, draws, rng)
+    i, j = (np.r_[own[taken], end] for own, end in zip(fold.hidden, others, strict=True))
+    means = rates.mean_at(i, j)
+    return Examples(
+        with_stage_1(describe(scene, i, j), means),
+        means,
+        np.arange(len(i)) < len(taken),
+        np.r_[np.ones(len(taken)), weight],
+        np.full(len(i), fold.share * len(taken) / hidden),
+        np.full(len(i), number),
+    )
