@@ -10,6 +10,7 @@ from bayeslayer.checks import diagnostics, predictive
 from bayeslayer.ranking import explanation
 from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.ranking.table import rank
+from bayeslayer.ranking.updating import updated
 from bayeslayer.storage import archive
 from bayeslayer.support.errors import InputError, check_whole, counted
 from bayeslayer.support.files import PathLike
@@ -64,31 +65,45 @@ class Result:
 
     def score(self, sources: Any, targets: Any) -> np.ndarray:
         """Return the rate E of each pair, or its posterior mean. A single label is repeated."""
-        return self._fitted.rates.mean_at(*self._pairs(sources, targets))
+        return self._fitted.score(*self._pairs(sources, targets))
 
     def rank(
         self,
-        top: int = 20,
+        top: int | None = None,
         by: str = "mean",
         nodes: Any = None,
         missing: float | None = None,
         *,
         interval: float = 0.9,
+        per_node: int | None = None,
     ) -> pd.DataFrame:
         """Return the likeliest missing links, best first: source, target, score and evidence.
 
         A sampled fit adds ``sd``, ``lower``, ``upper`` and ``p_top``, the posterior probability of
-        being among the ``top`` pairs.
+        being among the ``top`` pairs. After :meth:`update` there is a ``probability``. With one,
+        the table's ``attrs`` hold ``expected_links`` and its ``expected_interval``. Their
+        ``notes`` say what the figures assume.
 
         Args:
-            top: How many pairs to return.
-            by: "mean", or for a sampled fit "lower" (safe bets) or "upper" (long shots).
+            top: How many pairs to return: by default 20, or with ``per_node`` all that it gives.
+            by: "mean", or for a sampled or updated fit "lower" (safe bets) or "upper" (long shots).
             nodes: Rank only the pairs that have one of these nodes at either end.
             missing: The share of the layer's links that you believe to be missing. It adds
-                ``probability``, whose sum is in the table's ``attrs["expected_links"]``.
+                ``probability``, which assumes that they are missing at random.
             interval: The probability between ``lower`` and ``upper``.
+            per_node: Return this many best pairs for each node, or for each of ``nodes``. A pair
+                that is among the best of both its ends stands once.
         """
-        return rank(self._fitted, RankOptions(top, by, missing, interval), nodes)
+        return rank(self._fitted, RankOptions(top, by, missing, interval, per_node), nodes)
+
+    def update(self, outcomes: pd.DataFrame) -> "Result":
+        """Return a new result that has learned from tested pairs, and never ranks them again.
+
+        ``outcomes`` has the columns source, target and outcome: true or false, yes or no, 1 or 0,
+        or blank for a pair that was not tested. A pair tested twice counts once, and one with both
+        outcomes counts as found. Outcomes add up over calls, in any order.
+        """
+        return Result(updated(self._fitted, outcomes))
 
     def explain(self, source: Any, target: Any) -> pd.Series:
         """Return each term's part of one pair's score, the largest first."""
@@ -120,7 +135,7 @@ class Result:
         fitted, (i, j) = self._sampled("draws"), self._pairs(sources, targets)
         needed = 16 * len(i) * fitted.rates.n_draws
         require_memory(needed, f"Drawing {counted(len(i), 'pair')}", "ask for fewer at a time")
-        return fitted.by_chain(fitted.rates.at(i, j).T.astype(float))
+        return fitted.by_chain(fitted.draws(i, j).T.astype(float))
 
     def diagnostics(self, top: int = 20) -> pd.DataFrame:
         """Return r_hat, ess_bulk, ess_tail and divergences, for the top rates and layer weights.
@@ -155,11 +170,11 @@ class Result:
         check_whole("replicates", replicates, least=0)
         return to_arviz(self._sampled("to_arviz"), top, replicates, log_likelihood)
 
-    def to_networkx(self, top: int = 20, **options: Any) -> Any:
+    def to_networkx(self, top: int | None = None, **options: Any) -> Any:
         """Return the layer with its ``top`` predictions, which ``options`` to ``rank`` choose.
 
-        Each edge has a ``status``, "observed" or "predicted", and a ``score``. A predicted edge
-        has the ranking's other columns too.
+        Each edge has a ``status``, "observed", "confirmed" by a test or "predicted", and a
+        ``score``. A predicted edge has the ranking's other columns too.
         """
         from bayeslayer.ranking.graph import reconstructed
 

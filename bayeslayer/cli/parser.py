@@ -137,7 +137,7 @@ def _defaults(name: str) -> str:
     each = {key: table[name] for key, table in tables.items() if name in table}
     if len(set(each.values())) > 1:
         return f"(default: {', '.join(f'{key} {value}' for key, value in each.items())})"
-    owner = Settings if hasattr(Settings, name) else RankOptions
+    owner = Settings if hasattr(Settings, name) else RankOptions()
     return f"(default: {next(iter(each.values()), getattr(owner, name))})"
 
 

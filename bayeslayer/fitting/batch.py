@@ -8,6 +8,7 @@ import pandas as pd
 from bayeslayer.fitting.fit import check_fits, fit_quietly
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.target import describe_target
+from bayeslayer.ranking.expectation import expect, shared_variance_of
 from bayeslayer.ranking.table import rank
 from bayeslayer.support.errors import InputError, counted, warn
 from bayeslayer.support.labels import as_list
@@ -23,12 +24,13 @@ _BYTES_A_ROW = 500
 def rank_layers(
     net: Multiplex,
     layers: Labels | None = None,
-    top: int = 20,
+    top: int | None = None,
     *,
     by: str = "mean",
     nodes: Labels | None = None,
     missing: float | None = None,
     interval: float = 0.9,
+    per_node: int | None = None,
     n_jobs: int | None = None,
     **options: object,
 ) -> pd.DataFrame:
@@ -38,7 +40,7 @@ def rank_layers(
     those of :meth:`Result.rank`, and ``options`` are those of :func:`fit` that hold for any layer:
     all but ``similar``, ``unknown``, ``unknown_nodes`` and ``absent``.
     """
-    settings, wanted = Settings.of(options), RankOptions(top, by, missing, interval)
+    settings, wanted = Settings.of(options), RankOptions(top, by, missing, interval, per_node)
     wanted.check_against(settings)
     check_jobs(n_jobs)
     names, index = layers_with_links(net, layers), parts_of(net).index
@@ -47,16 +49,16 @@ def rank_layers(
         if not nodes:
             raise InputError("nodes is empty; name at least one node, or leave it out.")
     # A ranking's own estimate needs the fit. This is the least that it can come to.
-    rows = min(top, len(index) ** 2) * len(names)
+    rows = min(wanted.top or 1, len(index) ** 2) * len(names)
     require_memory(rows * _BYTES_A_ROW, f"A ranking of {rows:,} pairs", "lower top")
     check_fits(net, [describe_target(net, name, settings.counts) for name in names], settings)
     tasks = [(net, name, replace(settings, progress=False), wanted, nodes) for name in names]
     tables, warnings = zip(*run_all(_rank_one, tasks, n_jobs, settings.progress), strict=True)
     warn_once(zip((f"of layer {name!r}" for name in names), warnings, strict=True))
     table = pd.concat(tables, ignore_index=True)
-    table.attrs = asdict(wanted)
+    table.attrs = asdict(wanted) | {"notes": tables[0].attrs["notes"]}
     if missing is not None:
-        table.attrs["expected_links"] = float(table["probability"].sum())
+        expect(table, sum(map(shared_variance_of, tables)))
     return table
 
 

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from bayeslayer.network.multiplex import Multiplex
+from bayeslayer.fitting.dispersion import expected_if_overdispersed
+from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.target import Lenders, Target, choose_lenders, describe_target
 from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.result import Result
@@ -38,6 +39,7 @@ def fit(
     thin: int | None = None,
     target_accept: float | None = None,
     progress: bool = True,
+    refine: bool = True,
 ) -> Result:
     """Fit one layer of a network, so that its missing links can be ranked.
 
@@ -67,6 +69,7 @@ def fit(
         thin: Iterations for each draw kept (Gibbs and NUTS).
         target_accept: The acceptance rate that NUTS aims for.
         progress: Whether long work shows a progress bar, on a terminal.
+        refine: Whether the model "adaptive" gets its second stage. The others never do.
 
     Raises:
         InputError: An argument cannot be used, or the fit would not fit in memory.
@@ -90,6 +93,7 @@ def fit(
         thin=thin,
         target_accept=target_accept,
         progress=progress,
+        refine=refine,
     )
     fitted = fit_quietly(net, layer, settings, similar, unknown, unknown_nodes, absent)
     for message in fitted.warnings:
@@ -148,10 +152,10 @@ def fit_quietly(
     absent: Any = None,
 ) -> Fitted:
     """Fit without warning, for a caller that gathers the warnings of many fits."""
-    target, lenders, used = _prepare(net, layer, settings, similar, unknown, unknown_nodes, absent)
-    from bayeslayer.fitting.pipeline import (
-        run,  # only now, so that bad input is refused before JAX loads
-    )
+    pairs = unknown, unknown_nodes, absent
+    target, lenders, used = _prepare(net, layer, settings, similar, *pairs)
+    from bayeslayer.fitting.pipeline import check_memory, run  # after bad input has been refused
+    from bayeslayer.fitting.second_stage import refined
 
     notes = net.notes
     if not target.n_links:
@@ -159,7 +163,27 @@ def fit_quietly(
             f"Layer {target.name!r} has no links to learn from, so the paper's model scores it "
             "from the similar layers alone."
         )
-    return replace(run(target, lenders, used), notes=tuple(notes))
+    elif used.counts and used.model == "adaptive":
+        check_memory(target, lenders, used)
+        if expected := expected_if_overdispersed(run(target, lenders, used.at_the_mode())):
+            notes.append(
+                f"The counts of layer {target.name!r} are too uneven for a Poisson model, which "
+                f"would expect {expected:,.0f} links where there are {target.n_links:,}; each "
+                "link counts once, as with counts=False."
+            )
+            warn(notes[-1])
+            target, lenders, used = _prepare(
+                net, layer, replace(used, counts=False), similar, *pairs
+            )
+    fitted = replace(
+        run(target, lenders, used), notes=tuple(notes), node_data=parts_of(net).node_data
+    )
+    if used.refine:
+        fitted = refined(net, fitted)
+    if fitted.node_data and not fitted.refinement:
+        note = "Attributes and similarities were not used: only the second stage reads them."
+        fitted = replace(fitted, notes=(*fitted.notes, note))
+    return fitted
 
 
 def check_fits(

@@ -5,7 +5,7 @@ import pandas as pd
 
 from bayeslayer.evidence.keys import Reason
 from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.support.arrays import values_at
+from bayeslayer.support.arrays import TINY, Ends, values_at
 from bayeslayer.support.errors import counted
 
 # A second reason is named if it is at least this share of the score.
@@ -16,8 +16,21 @@ def group_names(count: int) -> list[str]:
     return [f"group {k + 1}" for k in range(count)]
 
 
-def terms(fitted: Fitted, i: np.ndarray, j: np.ndarray) -> pd.DataFrame:
+def terms(fitted: Fitted, i: Ends, j: Ends) -> pd.DataFrame:
     """Return a row for each pair and a column for each term. A row adds up to the score."""
+    return _with_later_stages(fitted, i, j, _terms_of_stage_1(fitted, i, j))
+
+
+def reasons(fitted: Fitted, i: Ends, j: Ends) -> pd.DataFrame:
+    """Return the terms added up by family."""
+    table, channels = _terms_of_stage_1(fitted, i, j), fitted.rates.channels
+    groups = table.columns[: table.shape[1] - len(channels)]
+    codes, names = pd.factorize(pd.Index([*groups, *(each.reason.value for each in channels)]))
+    parts = table.to_numpy() @ (codes[:, None] == np.arange(len(names)))
+    return _with_later_stages(fitted, i, j, pd.DataFrame(parts, columns=names))
+
+
+def _terms_of_stage_1(fitted: Fitted, i: Ends, j: Ends) -> pd.DataFrame:
     rates = fitted.rates
     groups = rates.group_terms(i, j)
     names = ["shared groups"] if fitted.sampled else group_names(groups.shape[1])
@@ -25,24 +38,33 @@ def terms(fitted: Fitted, i: np.ndarray, j: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(np.hstack([groups, rates.channel_terms(i, j)]), columns=names)
 
 
-def evidence(fitted: Fitted, i: np.ndarray, j: np.ndarray) -> list[str]:
+def _with_later_stages(fitted: Fitted, i: Ends, j: Ends, parts: pd.DataFrame) -> pd.DataFrame:
+    """Share the second stage's score out, and add what outcomes changed. Only that can be < 0."""
+    if refinement := fitted.refinement:
+        rates, scores = parts.to_numpy().sum(axis=1), fitted.score_before_outcomes(i, j)
+        first, families = refinement.shares(fitted.scene, i, j, rates)
+        # Where stage 1 gives a pair nothing at all, its share goes to its terms evenly.
+        within = (parts + TINY).div(rates + TINY * parts.shape[1], axis=0)
+        columns = dict(within.mul(first * scores, axis=0).items())
+        for reason, share in families.items():
+            columns[reason] = columns.get(reason, 0) + share * scores
+        parts = pd.DataFrame(columns)
+    if fitted.outcomes:
+        parts[Reason.OUTCOMES.value] = fitted.score(i, j) - parts.sum(axis=1)
+    return parts.mul(fitted.target.blocks.hold(i, j), axis=0)
+
+
+def evidence(fitted: Fitted, i: Ends, j: Ends) -> list[str]:
     """Name each pair's main reasons in a few words."""
-    table, channels = terms(fitted, i, j), fitted.rates.channels
-    reasons = [
-        *table.columns[: table.shape[1] - len(channels)],
-        *(c.reason.value for c in channels),
-    ]
-    codes, names = pd.factorize(pd.Index(reasons))
-    parts = table.to_numpy() @ (codes[:, None] == np.arange(len(names)))
+    table, channels = reasons(fitted, i, j), fitted.rates.channels
+    names, parts = table.columns, table.to_numpy()
     texts = []
     for row, holders in zip(parts, _name_holders(fitted, i, j), strict=True):
         first, *others = np.argsort(-row, kind="stable")[:2]
         main = [names[first], *(names[k] for k in others if row[k] >= _WORTH_NAMING * row.sum())]
         if holders and not channels:  # the paper's model borrows through its prior, not a term
             main = [Reason.OTHER_LAYERS, main[0]]
-        texts.append(
-            "; ".join(holders if reason == Reason.OTHER_LAYERS else reason for reason in main)
-        )
+        texts.append("; ".join(holders or x if x == Reason.OTHER_LAYERS else x for x in main))
     return texts
 
 
@@ -56,7 +78,7 @@ def layer_table(fitted: Fitted) -> pd.DataFrame:
     if not rates.channels:
         return table
     i, j = fitted.target.links.nonzero()
-    parts = terms(fitted, i, j).to_numpy()
+    parts = _terms_of_stage_1(fitted, i, j).to_numpy()
     shares = (parts / parts.sum(axis=1, keepdims=True) / len(i))[:, -len(rates.channels) :]
     own, pooled = np.zeros(len(names)), np.zeros(len(i))
     for channel, share in zip(rates.channels, shares.T, strict=True):

@@ -1,11 +1,23 @@
-"""Everything that a fit leaves behind, as plain arrays."""
+"""Everything that a fit leaves behind, as plain arrays, and the scores that follow from it."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 
+from bayeslayer.network.node_data import NodeData
 from bayeslayer.network.target import Lenders, Target
 from bayeslayer.posterior.rates import Rates
+from bayeslayer.ranking.memo import Kept, remembered
+from bayeslayer.ranking.outcomes import Clues, Outcomes
+from bayeslayer.refinement.correction import log_odds, rate_of
+from bayeslayer.refinement.features.catalogue import core_features
+from bayeslayer.refinement.record import HeldOut
+from bayeslayer.refinement.refined import Refinement
+from bayeslayer.refinement.scene import Scene
+from bayeslayer.refinement.surroundings import Surroundings
+from bayeslayer.support.arrays import TINY, Ends, Floats, PerPair
 from bayeslayer.support.settings import Settings
 
 
@@ -14,22 +26,91 @@ class Fitted:
     target: Target
     lenders: Lenders
     settings: Settings
-    rates: Rates
-    vectors: tuple[np.ndarray, np.ndarray]  # S and T at the mode
-    history: np.ndarray
-    stats: dict[str, np.ndarray]  # the sampler's, by chain and step
+    rates: Rates  # of stage 1
+    vectors: tuple[Annotated[Floats, "nodes k"], Annotated[Floats, "nodes k"]]  # S, T at the mode
+    history: Annotated[Floats, "steps"]
+    stats: dict[str, Annotated[Floats, "chains steps"]]  # the sampler's
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  # each way in which the fit has not converged
+    node_data: NodeData = field(default_factory=NodeData)
+    refinement: Refinement | None = None
+    outcomes: Outcomes | None = None
+    version_1: bool = False  # first saved in that format
+    # Nothing in here depends on the outcomes, so the fits of all rounds share it.
+    kept: Kept = field(default_factory=Kept, repr=False, compare=False)
 
     @property
     def sampled(self) -> bool:
         return self.settings.inference != "map"
 
-    def by_chain(self, draws: np.ndarray) -> np.ndarray:
+    @property
+    def stage_1_alone(self) -> bool:
+        return self.refinement is None and self.outcomes is None
+
+    @property
+    def held_out(self) -> HeldOut | None:
+        return self.refinement.held_out if self.refinement else None
+
+    @property
+    def scene(self) -> Scene:
+        if "scene" not in self.kept:
+            around = Surroundings(self.lenders, self.node_data, self.target.n_nodes)
+            self.kept["scene"] = Scene(self.target, around)
+        return self.kept["scene"]
+
+    def score(self, i: Ends, j: Ends) -> PerPair:
+        """Return each pair's rate, or its posterior mean. It is 0 outside the layer's kinds."""
+        scores, inside = np.zeros(len(i)), self.target.blocks.hold(i, j)
+        i, j = i[inside], j[inside]
+        if self.outcomes:
+            chance = self.outcomes.belief(self.clues(i, j)).probability()
+            scores[inside] = -np.log1p(-np.minimum(chance, 1 - 1e-15))
+        else:
+            scores[inside] = self.score_before_outcomes(i, j)
+        return scores
+
+    def score_before_outcomes(self, i: Ends, j: Ends) -> PerPair:
+        if (refinement := self.refinement) is None:
+            return self.rates.mean_at(i, j)
+
+        def work(i: Ends, j: Ends) -> PerPair:
+            return refinement.scores(self.scene, i, j, self.rates.mean_at(i, j))
+
+        return remembered(self.kept, "scores", work, self.target, i, j)
+
+    def draws(self, i: Ends, j: Ends) -> Annotated[Floats, "pairs draws"]:
+        """Return draws of the rates, whose mean is the score.
+
+        On the scale of log odds, each later stage adds its own scatter to that of stage 1.
+        """
+        draws = self.rates.at(i, j) * self.target.blocks.hold(i, j)[:, None]
+        if self.stage_1_alone:
+            return draws
+        means, scores = self.rates.mean_at(i, j), self.score(i, j)
+        odds = log_odds(draws) + (log_odds(scores) - log_odds(means))[:, None].astype(draws.dtype)
+        if self.refinement:
+            odds += self.refinement.noise(self.scene, i, j, means)
+        if self.outcomes:
+            odds += self.outcomes.noise(self.clues(i, j), self.rates.n_draws, self.settings.seed)
+        draws = rate_of(odds) + TINY
+        return draws * (scores / draws.mean(axis=1, dtype=float))[:, None].astype(draws.dtype)
+
+    def clues(self, i: Ends, j: Ends) -> Clues:
+        """Return what the model of outcomes reads of the pairs."""
+
+        def work(i: Ends, j: Ends) -> Annotated[Floats, "pairs features"]:
+            self.kept["names"], values = core_features(self.scene, i, j)
+            return values
+
+        values = remembered(self.kept, "clues", work, self.target, i, j)
+        features = dict(zip(self.kept["names"], values.T, strict=True))
+        return Clues(i, j, self.score_before_outcomes(i, j), features)
+
+    def by_chain(self, draws: Annotated[Floats, "draws ..."]) -> Floats:
         """Turn an array (draw, …) into one (chain, draw, …)."""
         return draws.reshape(self.settings.chains, self.settings.draws, *draws.shape[1:])
 
-    def layer_weights(self) -> dict[object, np.ndarray]:
+    def layer_weights(self) -> dict[Hashable, Annotated[Floats, "draws"]]:
         """Return the draws of the weight of each layer that has its own."""
         names = list(self.lenders.layers)
         channels = zip(self.rates.channels, self.rates.w.T, strict=True)

@@ -11,11 +11,16 @@ def reconstructed(fitted: Fitted, ranking: pd.DataFrame) -> nx.Graph:
     graph = (nx.DiGraph if target.directed else nx.Graph)(name=str(target.name))
     graph.add_nodes_from(target.index.labels)
     sources, targets = target.index.take(links.row), target.index.take(links.col)
-    scores = fitted.rates.mean_at(links.row, links.col).tolist()
+    scores = fitted.score_before_outcomes(links.row, links.col).tolist()
     for source, to, score, count in zip(sources, targets, scores, links.data.tolist(), strict=True):
         graph.add_edge(source, to, status="observed", score=score)
         if fitted.settings.counts:
             graph.edges[source, to]["count"] = count
+    if fitted.outcomes:
+        i, j = fitted.outcomes.found.nonzero()
+        scores = fitted.score_before_outcomes(i, j).tolist()
+        for source, to, score in zip(*map(target.index.take, (i, j)), scores, strict=True):
+            graph.add_edge(source, to, status="confirmed", score=score)
     for place, row in enumerate(ranking.to_dict("records"), start=1):
         graph.add_edge(row.pop("source"), row.pop("target"), status="predicted", rank=place, **row)
     return graph

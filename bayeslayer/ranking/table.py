@@ -1,73 +1,109 @@
-"""The table of best pairs, with their evidence and, for a sampled fit, their uncertainty."""
+"""The table of best pairs, with their evidence and their uncertainty."""
 
-import math
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayeslayer.posterior.search import best_pairs
-from bayeslayer.ranking.calibration import probabilities
+from bayeslayer.ranking.choice import choose, quantiles
+from bayeslayer.ranking.expectation import expect, expected_in_first
 from bayeslayer.ranking.explanation import evidence
 from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.support.errors import InputError
+from bayeslayer.ranking.memo import codes_of
+from bayeslayer.ranking.wanted import Wanted
+from bayeslayer.support.arrays import Ends, Floats, Pairs, values_at
+from bayeslayer.support.errors import InputError, warn
+from bayeslayer.support.labels import OneOrMore
 from bayeslayer.support.memory import blocks, require_memory
 from bayeslayer.support.settings import RankOptions
 
-# p_top compares each pair with at least this many rivals: those of the highest mean.
-_RIVALS = 50_000
+__all__ = ["expected_in_first", "rank"]
+
+AT_RANDOM = (
+    "The probabilities assume that links are missing at random, and are too high if they are not; "
+    "the outcomes of a first batch will correct them."
+)
+_OVERRULED = "The probabilities come from the outcomes of the tests, so missing is not used."
+_FEWEST_TO_JUDGE = 10  # pairs, before most of them being reversed links means anything
+_BYTES_A_SHORTLISTED_PAIR = 3000  # with the rivals that it has to beat
 
 
-def rank(fitted: Fitted, options: RankOptions, nodes: Any = None) -> pd.DataFrame:
-    target, rates = fitted.target, fitted.rates
-    options.check_against(fitted.settings)
-    top = min(options.top, target.n_nodes**2)
-    per_pair = 500 + 32 * (rates.n_draws + len(rates.channels) + rates.left.shape[2])
-    require_memory(top * per_pair, f"A ranking of {top:,} pairs", "lower top")
-    chosen = None
-    if nodes is not None:
-        chosen = np.isin(np.arange(target.n_nodes), target.index.positions(nodes))
-        if not chosen.any():
-            raise InputError("nodes is empty; name at least one node, or leave it out.")
-
+def rank(fitted: Fitted, options: RankOptions, nodes: OneOrMore = None) -> pd.DataFrame:
+    options.check_against(fitted.settings, fitted.outcomes is not None)
     levels = {"lower": (1 - options.interval) / 2, "upper": (1 + options.interval) / 2}
-    search: dict[str, Any] = {"chosen": chosen, "progress": fitted.settings.progress}
-    if fitted.sampled:
-        rivals = best_pairs(rates, target, max(_RIVALS, 3 * top), **search)
-    if options.by in levels:
-        level = levels[options.by]
-        # Markov's inequality: a quantile with m of the D draws at or above it is at most mean·D/m.
-        slack = rates.n_draws / (rates.n_draws - math.ceil(level * (rates.n_draws - 1)))
-        search |= {"statistic": lambda i, j: np.quantile(rates.at(i, j), level, axis=1)}
-        i, j = best_pairs(rates, target, top, slack=slack, **search)
-    elif fitted.sampled:
-        i, j = (end[:top] for end in rivals)
-    else:
-        i, j = best_pairs(rates, target, top, **search)
+    (i, j), rivals = choose(fitted, _wanted(fitted, options, nodes), levels.get(options.by))
 
-    table = pd.DataFrame({"source": target.index.take(i), "target": target.index.take(j)})
-    table["score"] = rates.mean_at(i, j)
+    index = fitted.target.index
+    table = pd.DataFrame({"source": index.take(i), "target": index.take(j)})
+    table["score"] = fitted.score(i, j)
     if fitted.sampled:
-        draws = rates.at(i, j).astype(float)
+        draws = fitted.draws(i, j).astype(float)
         table["sd"] = draws.std(axis=1, ddof=1)
         for name, level in levels.items():
             table[name] = np.quantile(draws, level, axis=1)
-        table["p_top"] = (draws >= _entry_bars(fitted, rivals, (i, j))).mean(axis=1)
+        table["p_top"] = (draws >= _entry_bars(fitted, rivals, (i, j), draws)).mean(axis=1)
+    elif options.by in levels:
+        for name, level in levels.items():
+            table[name] = quantiles(fitted, i, j, level)
     table.attrs |= asdict(options)  # for a plot or a report to state
-    if options.missing is not None:
-        table["probability"] = probabilities(fitted, i, j, options.missing)
-        table.attrs["expected_links"] = float(table["probability"].sum())
+    table.attrs["notes"] = _add_probabilities(table, fitted, i, j, options.missing)
     table["evidence"] = evidence(fitted, i, j)
+    _warn_if_reversed(fitted, i, j)
     key = options.by if options.by in levels else "score"
     return table.sort_values(key, ascending=False, kind="stable", ignore_index=True)
 
 
-def _entry_bars(fitted: Fitted, rivals: Any, listed: Any) -> np.ndarray:
+def _wanted(fitted: Fitted, options: RankOptions, nodes: OneOrMore) -> Wanted:
+    target, rates, n = fitted.target, fitted.rates, fitted.target.n_nodes
+    chosen = np.ones(n, bool)
+    if nodes is not None:
+        chosen = np.isin(np.arange(n), target.index.positions(nodes))
+        if not chosen.any():
+            raise InputError("nodes is empty; name at least one node, or leave it out.")
+    for_nodes = min(n**2, int(chosen.sum()) * options.per_node if options.per_node else n**2)
+    top = min(options.top or for_nodes, for_nodes)
+    per_pair = 500 + 32 * (rates.n_draws + len(rates.channels) + rates.left.shape[2])
+    needed, fix = top * per_pair, "lower top"
+    if options.per_node:
+        needed += min(for_nodes * _BYTES_A_SHORTLISTED_PAIR, 100 * n**2)
+        fix = "lower per_node, or name fewer nodes"
+    require_memory(needed, f"A ranking of {top:,} pairs", fix)
+    return Wanted(top, options.per_node, chosen)
+
+
+def _add_probabilities(
+    table: pd.DataFrame, fitted: Fitted, i: Ends, j: Ends, missing: float | None
+) -> tuple[str, ...]:
+    """Add the column and its sum where they can be stated, and return what to say beside them."""
+    if fitted.outcomes:
+        table["probability"] = -np.expm1(-table["score"])
+        expect(table, fitted.outcomes.shared_variance(fitted.clues(i, j)))
+        table.attrs["missing"] = None
+        return () if missing is None else (_OVERRULED,)
+    if missing is None:
+        return ()
+    from bayeslayer.ranking.calibration import probabilities  # SciPy's optimisers load slowly
+
+    table["probability"], shared_variance = probabilities(fitted, i, j, missing)
+    expect(table, shared_variance)
+    return (AT_RANDOM,)
+
+
+def _entry_bars(fitted: Fitted, rivals: Pairs, listed: Pairs, draws: Floats) -> Floats:
     """Return for each draw the rate that it takes to be among as many pairs as are listed."""
-    n, top = fitted.target.n_nodes, len(listed[0])
-    i, j = np.divmod(np.setdiff1d(rivals[0] * n + rivals[1], listed[0] * n + listed[1]), n)
-    best = fitted.rates.at(*listed).T
-    for part in blocks(len(i), fitted.rates.n_draws):
-        best = np.partition(np.hstack([best, fitted.rates.at(i[part], j[part]).T]), -top)[:, -top:]
+    target, top, best = fitted.target, len(draws), draws.T
+    others = np.setdiff1d(codes_of(target, *rivals), codes_of(target, *listed))
+    i, j = np.divmod(others, target.n_nodes)
+    for part in blocks(len(i) if top else 0, fitted.rates.n_draws // 2):
+        best = np.partition(np.hstack([best, fitted.draws(i[part], j[part]).T]), -top)[:, -top:]
     return best.min(axis=1, initial=np.inf)
+
+
+def _warn_if_reversed(fitted: Fitted, i: Ends, j: Ends) -> None:
+    target = fitted.target
+    count = np.count_nonzero(values_at(target.links, j, i))
+    if len(i) >= _FEWEST_TO_JUDGE and 2 * count > len(i):
+        warn(
+            f"{count:,} of the {len(i):,} best pairs of layer {target.name!r} are known links "
+            "reversed. If its links have no direction, read it with directed=False (--undirected)."
+        )

@@ -20,8 +20,17 @@ _FLOOR = 0.3  # of a feature's mean at links
 _KNOTS = (0.2, 0.5, 0.75, 0.92)  # quantiles among links
 _ANCHORS = (
     STAGE_1.name,
-    *(f"{name}, {end}" for name in ("degree", "partners: nearest partner") for end in ("source", "target")),
+    *(
+        f"{name}, {end}"
+        for name in ("degree", "partners: nearest partner")
+        for end in ("source", "target")
+    ),
 )
+
+
+def varies(x: PerPair) -> bool:
+    """Say whether a feature differs between pairs by more than rounding."""
+    return bool(np.ptp(x) > 1e-5 * abs(x).max() + 1e-20)
 
 
 class Scale(NamedTuple):
@@ -64,7 +73,7 @@ class Basis:
         scales = {
             feature.name: Scale.of(feature, x, is_link)
             for feature, x in values.items()
-            if x.max() - x.min() > 1e-5 * abs(x).max()
+            if varies(x)
         }
         return cls(scales, tuple(name for name in _ANCHORS if name in scales))
 

@@ -18,7 +18,16 @@ from bayeslayer.network.target import Target
 from bayeslayer.refinement.likeness import scaled, without_hubs
 from bayeslayer.refinement.rules import paths_of_three
 from bayeslayer.refinement.scene import Scene
-from bayeslayer.support.arrays import Ends, Ints, Matrix, NodeMask, Pairs, PerPair, symmetrised, values_at
+from bayeslayer.support.arrays import (
+    Ends,
+    Ints,
+    Matrix,
+    NodeMask,
+    Pairs,
+    PerPair,
+    symmetrised,
+    values_at,
+)
 
 Chain = tuple[Matrix, ...]  # stands for the product of up to three factors
 

@@ -31,7 +31,9 @@ class Examples(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Examples"]) -> "Examples":
-        values = {key: np.concatenate([each.values[key] for each in parts]) for key in parts[0].values}
+        values = {
+            key: np.concatenate([each.values[key] for each in parts]) for key in parts[0].values
+        }
         return cls(values, *map(np.concatenate, list(zip(*parts, strict=True))[1:]))
 
 

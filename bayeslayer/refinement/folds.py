@@ -10,9 +10,6 @@ from scipy import sparse
 from bayeslayer.network.target import Target
 from bayeslayer.support.arrays import NodeMask, PairMask, Pairs
 
-# With fewer links than this, the second stage learns more noise than signal.
-LEAST_LINKS = 60
-
 _LEAST_SHARE, _MOST_SHARE = 0.1, 0.2  # of the links that one fold hides
 _LINKS_A_FOLD = 60  # the share rises until a fold hides this many
 _MOST_FOLDS = 5

@@ -97,6 +97,8 @@ class Regression:
         claim = np.maximum(terms, self.y * weight * terms.sum() / (4 * self.y.sum()))
         chance = np.minimum(1, claim * share * _CURVATURE_ROWS / (claim.sum() + 1e-300))
         rows = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + 1e-6), prepend=0))
-        sample = np.take(self.x, rows, axis=1) * np.sqrt(terms[rows] / chance[rows]).astype(np.float32)
+        sample = np.take(self.x, rows, axis=1) * np.sqrt(terms[rows] / chance[rows]).astype(
+            np.float32
+        )
         curvature = (sample @ sample.T).astype(float)
         return curvature + np.diag(1e-6 * curvature.diagonal())  # outweighs float32's rounding

@@ -53,7 +53,9 @@ def _rivals(examples: Examples) -> dict[str, PerPair]:
     return {
         "stage 1 alone": examples.rates,
         "L3": x["L3"],
-        "nearest partner": sum(x[f"partners: nearest partner, {end}"] for end in ("source", "target")),
+        "nearest partner": sum(
+            x[f"partners: nearest partner, {end}"] for end in ("source", "target")
+        ),
         "votes × degrees": (x.get("layers", 0) + _VOTE_PRIOR) * degrees,
     }
 

@@ -8,12 +8,11 @@ import numpy as np
 
 from bayeslayer.refinement.basis import STAGE_1
 from bayeslayer.refinement.correction import Correction, log_odds, rate_of, with_stage_1
-from bayeslayer.refinement.features.catalogue import Values, describe
+from bayeslayer.refinement.features.catalogue import DESCRIBED, Values, describe
 from bayeslayer.refinement.record import HeldOut
 from bayeslayer.refinement.scene import Scene
 from bayeslayer.support.arrays import Ends, Floats, Ints, PerPair
 
-_DESCRIBED = 250_000  # pairs whose features are held at once
 _CACHED = 8192  # pairs whose columns stay in the processor's cache
 
 
@@ -65,7 +64,7 @@ class Refinement:
         for correction, marked in ((self.of_links, measured), (self.of_nodes, ~measured)):
             if correction is None:
                 continue
-            for rows in _cut(order[marked[order]], _DESCRIBED):
+            for rows in _cut(order[marked[order]], DESCRIBED):
                 values = with_stage_1(describe(scene, i[rows], j[rows]), rates[rows])
                 for start in range(0, len(rows), _CACHED):
                     part = slice(start, start + _CACHED)

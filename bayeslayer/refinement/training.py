@@ -42,7 +42,9 @@ def train(examples: Examples, n_draws: int, seed: int) -> tuple[Correction, PerP
     usual = x @ (weight * ~y / (weight @ ~y)).astype(x.dtype)
     deviations = np.zeros((len(x), 0))
     if n_draws:
-        deviations = rng.multivariate_normal(0 * found.mean, found.covariance, n_draws, method="eigh", check_valid="ignore").T
+        deviations = rng.multivariate_normal(
+            0 * found.mean, found.covariance, n_draws, method="eigh", check_valid="ignore"
+        ).T
     deviations = (_TRUST * deviations).astype(np.float32)
     return Correction(basis, _TRUST * found.mean, usual.astype(float), deviations), held_out
 
@@ -60,6 +62,8 @@ def _most_telling(examples: Examples, offset: PerPair) -> Values:
         centred = centred - np.average(centred, weights=expected)
         return float(centred[examples.is_link].sum() ** 2 / (expected @ centred**2 + 1e-9))
 
-    order = sorted(values, key=lambda key: (bool(key.source) and key != STAGE_1, -strength(values[key])))
+    order = sorted(
+        values, key=lambda key: (bool(key.source) and key != STAGE_1, -strength(values[key]))
+    )
     kept = set(order[:_MOST_FEATURES])
     return {key: x for key, x in values.items() if key in kept}

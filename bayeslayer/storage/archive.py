@@ -7,30 +7,22 @@ from the old one, and a new fixture beside the old ones.
 import json
 import zipfile
 import zlib
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from bayeslayer import __version__
-from bayeslayer.network.blocks import Blocks
-from bayeslayer.network.target import Lenders, Target
-from bayeslayer.posterior.rates import Rates
 from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.storage import channels
+from bayeslayer.storage import contents
+from bayeslayer.storage.channels import Saved
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.files import PathLike, atomic_write
-from bayeslayer.support.labels import NodeIndex
 from bayeslayer.support.memory import require_memory
-from bayeslayer.support.settings import Settings
 
 FORMAT = "bayeslayer fit"
-VERSION = 1
+VERSION = 2
 _DOCUMENT = "fit.json"
-_TARGET_FIELDS = ("directed", "links", "unknown", "measured", "absent")
-_RATE_FIELDS = ("left", "right", "u", "v", "w", "fold")
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, MemoryError),
     *(LookupError, ValueError, TypeError, AttributeError),
@@ -38,39 +30,18 @@ _DAMAGE = (
 
 
 def save(fitted: Fitted, path: PathLike) -> None:
-    target, lenders, rates = fitted.target, fitted.lenders, fitted.rates
     arrays: list[np.ndarray] = []
 
-    def encode(value: Any) -> Any:
+    def encode(value: np.generic | np.ndarray | sparse.csr_array) -> object:
         if isinstance(value, np.generic):
             return value.item()
-        if sparse.issparse(value):
+        if not isinstance(value, np.ndarray):
             return {"csr": [value.data, value.indices, value.indptr], "shape": value.shape}
         arrays.append(value)
         return {"array": f"{len(arrays) - 1}.npy"}
 
-    content = {
-        "format": FORMAT,
-        "version": VERSION,
-        "written_by": __version__,
-        "settings": asdict(fitted.settings),
-        "nodes": _label(tuple(target.index.labels)),
-        "layer": _label(target.name),
-        "target": {name: getattr(target, name) for name in _TARGET_FIELDS},
-        "lenders": {
-            "names": _label(tuple(lenders.layers)),
-            "layers": list(lenders.layers.values()),
-            "similarity": list(lenders.similarity.values()),
-            "n_chosen": lenders.n_chosen,
-        },
-        "rates": {name: getattr(rates, name) for name in _RATE_FIELDS},
-        "channels": [channels.encode(channel) for channel in rates.channels],
-        "vectors": fitted.vectors,
-        "history": fitted.history,
-        "stats": fitted.stats,
-        "notes": fitted.notes,
-        "warnings": fitted.warnings,
-    }
+    content = {"format": FORMAT, "version": VERSION, "written_by": __version__}
+    content |= contents.encode(fitted)
     document = json.dumps(content, default=encode)
     with (
         atomic_write(path) as file,
@@ -92,7 +63,7 @@ def load(path: PathLike) -> Fitted:
             document = archive.read(_DOCUMENT)
             _check_version(json.loads(document), path)
             content = json.loads(document, object_hook=lambda value: _decoded(value, archive))
-        return _checked(_fitted(content))
+        return contents.decode(content)
     except PermissionError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from None
     except InputError:
@@ -116,7 +87,7 @@ def is_saved_fit(path: PathLike) -> bool:
     return start.startswith(b"PK") and start.endswith(_DOCUMENT.encode())
 
 
-def _check_version(content: dict[str, Any], path: PathLike) -> None:
+def _check_version(content: Saved, path: PathLike) -> None:
     if content["format"] != FORMAT:
         raise ValueError(f"its format is {content['format']!r}")
     if content["version"] > VERSION:
@@ -126,19 +97,7 @@ def _check_version(content: dict[str, Any], path: PathLike) -> None:
         )
 
 
-def _label(label: Any) -> Any:
-    """Keep each label's type. JSON would turn a tuple into a list."""
-    if isinstance(label, tuple):
-        return {"tuple": [_label(part) for part in label]}
-    if label is None or type(label) in (str, int, float, bool):
-        return label
-    raise InputError(
-        f"The label {label!r} is a {type(label).__name__}, which a saved fit cannot hold; label "
-        "nodes and layers with text, numbers or tuples of them."
-    )
-
-
-def _decoded(value: dict[str, Any], archive: zipfile.ZipFile) -> Any:
+def _decoded(value: Saved, archive: zipfile.ZipFile) -> object:
     if "tuple" in value:
         return tuple(value["tuple"])
     if "array" in value:
@@ -151,43 +110,3 @@ def _decoded(value: dict[str, Any], archive: zipfile.ZipFile) -> Any:
         matrix.check_format(full_check=True)
         return matrix
     return value
-
-
-def _fitted(content: dict[str, Any]) -> Fitted:
-    lenders = content["lenders"]
-    layers, similarity = (
-        dict(zip(lenders["names"], lenders[field], strict=True))
-        for field in ("layers", "similarity")
-    )
-    decoded = tuple(channels.decode(each, content["version"]) for each in content["channels"])
-    return Fitted(
-        Target(
-            content["layer"],
-            NodeIndex(content["nodes"]),
-            **content["target"],
-            blocks=Blocks.whole(len(content["nodes"])),
-        ),
-        Lenders(layers, similarity, lenders["n_chosen"]),
-        Settings(**content["settings"]),
-        Rates(channels=decoded, **content["rates"]),
-        tuple(content["vectors"]),
-        content["history"],
-        content["stats"],
-        tuple(content["notes"]),
-        tuple(content["warnings"]),
-    )
-
-
-def _checked(fitted: Fitted) -> Fitted:
-    target, rates, n = fitted.target, fitted.rates, fitted.target.n_nodes
-    square = [target.links, target.unknown, target.absent, *fitted.lenders.layers.values()]
-    if not (
-        all(matrix.shape == (n, n) for matrix in square)
-        and rates.left.shape == rates.right.shape
-        and rates.left.shape[:2] == rates.u.shape == rates.v.shape == (n, rates.n_draws)
-        and rates.w.shape[1] == len(rates.channels)
-        and target.measured.shape == (n,)
-        and all(channels.has_size(channel, n) for channel in rates.channels)
-    ):
-        raise ValueError("its arrays do not match in size")
-    return fitted

@@ -1,10 +1,11 @@
 """The saved form of a channel: a mapping of JSON values, arrays and sparse matrices."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.evidence.keys import Form, Key, Reason
+
+Saved: TypeAlias = dict[str, Any]
 
 
 def encode(channel: Channel) -> dict[str, object]:
@@ -20,7 +21,7 @@ def encode(channel: Channel) -> dict[str, object]:
     }
 
 
-def decode(saved: Mapping[str, Any], version: int) -> Channel:
+def decode(saved: Saved, version: int) -> Channel:
     """Rebuild a channel. Damage raises a LookupError, a TypeError or a ValueError."""
     if version == 1 and "name" in saved:  # which held the texts alone
         reason, name = Reason(saved["reason"]), saved["name"]

@@ -1,7 +1,10 @@
 """Many fits through joblib, so that any of its backends, Dask among them, can run them."""
 
+import sys
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 from contextvars import ContextVar
+from importlib import import_module
 from numbers import Integral
 from typing import TypeVar
 
@@ -24,9 +27,8 @@ def run_all(
     Inside a task that already runs beside others, the tasks run one after another.
     """
     check_jobs(n_jobs)
-    import jax  # only now, so that bad input is refused before it loads
-
-    wide, results = jax.dtypes.canonicalize_dtype(float) == "float64", []
+    jax, results = sys.modules.get("jax"), []  # which nobody has set to anything, if not loaded
+    wide = jax.dtypes.canonicalize_dtype(float) == "float64" if jax else None
     pool = None if _cores_are_taken.get() else _pool(n_jobs)
     if pool is None:
         found = (job(*task) for task in tasks)
@@ -70,12 +72,10 @@ def _pool(n_jobs: int | None) -> joblib.Parallel | None:
     )
 
 
-def _in_worker(job: Callable[..., T], task: tuple, wide: bool) -> T:
-    import jax
-
+def _in_worker(job: Callable[..., T], task: tuple, wide: bool | None) -> T:
     token = _cores_are_taken.set(True)
-    try:
-        with jax.enable_x64(wide):  # the setting belongs to a thread
+    try:  # JAX's precision belongs to a thread
+        with nullcontext() if wide is None else import_module("jax").enable_x64(wide):
             return job(*task)
     finally:
         _cores_are_taken.reset(token)

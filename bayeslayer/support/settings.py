@@ -6,6 +6,7 @@ from typing import Any
 from bayeslayer.support.errors import InputError, check_between, check_choice, check_whole
 
 METRICS = ("hamming", "pearson")
+TOP = 20
 RANKINGS = ("mean", "lower", "upper")
 RULES = ("votes_x_degrees", "l3", "nearest_partner")
 GAPS = ("links", "nodes")
@@ -52,6 +53,7 @@ class Settings:
     thin: Any = None
     target_accept: Any = None
     progress: bool = True
+    refine: bool = True
 
     def __post_init__(self) -> None:
         check_choice("model", self.model, MODELS)
@@ -68,8 +70,9 @@ class Settings:
                 check_whole(name, getattr(self, name), value)
         if self.target_accept is not None:
             check_between("target_accept", self.target_accept, 0, 1)
-        if self.counts not in (True, False):
-            raise InputError(f"counts is {self.counts!r}; use True or False.")
+        for name in ("counts", "refine"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} is {getattr(self, name)!r}; use True or False.")
         for name in _SAMPLING_OPTIONS:
             if getattr(self, name) is not None and name not in ENGINES[self.inference]:
                 users = " or ".join(engine for engine in ENGINES if name in ENGINES[engine])
@@ -101,27 +104,40 @@ class Settings:
     def completed(self) -> "Settings":
         """Fill in the model's and the engine's defaults."""
         defaults = MODELS[self.model] | ENGINES[self.inference]
-        return replace(self, **{k: v for k, v in defaults.items() if getattr(self, k) is None})
+        defaults = {name: value for name, value in defaults.items() if getattr(self, name) is None}
+        return replace(self, **defaults, refine=bool(self.refine) and self.model == "adaptive")
+
+    def at_the_mode(self) -> "Settings":
+        """Return the settings of a quiet MAP fit of the same model."""
+        unused: dict[str, Any] = dict.fromkeys(_SAMPLING_OPTIONS)
+        return replace(self, inference="map", progress=False, **unused)
 
 
 @dataclass(frozen=True)
 class RankOptions:
     """See :meth:`bayeslayer.Result.rank`."""
 
-    top: int = 20
+    top: int | None = None  # 20, or with per_node no limit
     by: str = "mean"
     missing: float | None = None
     interval: float = 0.9
+    per_node: int | None = None
 
     def __post_init__(self) -> None:
-        check_whole("top", self.top)
+        if self.top is None and self.per_node is None:
+            object.__setattr__(self, "top", TOP)
+        for name in ("top", "per_node"):
+            if getattr(self, name) is not None:
+                check_whole(name, getattr(self, name))
         check_choice("by", self.by, RANKINGS)
         check_between("interval", self.interval, 0, 1)
         if self.missing is not None:
             check_between("missing", self.missing, 0, 1)
 
-    def check_against(self, settings: Settings) -> None:
-        """Refuse a ranking that a fit with these settings cannot give."""
+    def check_against(self, settings: Settings, tested: bool = False) -> None:
+        """Refuse a ranking that such a fit cannot give. With outcomes of tests it gives any."""
+        if tested:
+            return
         if self.by != "mean":
             settings.require_draws(f"Ranking by {self.by}")
         if self.missing is not None and settings.model != "adaptive":

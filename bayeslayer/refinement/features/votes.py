@@ -14,7 +14,10 @@ def votes(family: Feature, likeness: Likeness, end: End) -> Features:
 
     All but Σx are also given as a share of the same over all nodes k.
     """
-    found, whole = walk(likeness.rows, end.others_partners, end.own, end.other), likeness.at(end.own)
+    found, whole = (
+        walk(likeness.rows, end.others_partners, end.own, end.other),
+        likeness.at(end.own),
+    )
 
     def named(name: str, core: bool = False) -> Feature:
         return family._replace(name=f"{family.name}: {name}, {end.name}", core=core)

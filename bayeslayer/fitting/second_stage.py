@@ -1,0 +1,84 @@
+"""Fitting stage 1 again in each inner fold, and learning the second stage from those fits."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bayeslayer.fitting.pipeline import run
+from bayeslayer.network.multiplex import Multiplex, parts_of
+from bayeslayer.network.simhash import similarity
+from bayeslayer.network.target import Lenders, Target
+from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.refinement.examples import Examples, examples_of
+from bayeslayer.refinement.folds import Fold, folds_of_links, folds_of_nodes
+from bayeslayer.refinement.record import HeldOut
+from bayeslayer.refinement.refined import Refinement
+from bayeslayer.refinement.surroundings import Surroundings
+from bayeslayer.refinement.training import train
+from bayeslayer.support.errors import counted
+from bayeslayer.support.parallel import run_all
+from bayeslayer.support.settings import Settings
+
+# With fewer links or non-links the second stage learns more noise than signal. Data on the nodes
+# lowers the line, because only this stage can use it.
+_LEAST_LINKS, _LEAST_LINKS_WITH_DATA = 60, 30
+
+
+def refined(net: Multiplex, fitted: Fitted) -> Fitted:
+    """Add the second stage, or a note that says why there is none."""
+    target, settings, around = fitted.target, fitted.settings, fitted.scene.around
+    least = _LEAST_LINKS_WITH_DATA if fitted.node_data else _LEAST_LINKS
+    for noun, count in {"link": target.n_links, "measured non-link": _non_links(target)}.items():
+        if count < least:
+            note = (
+                f"Layer {target.name!r} has {counted(count, noun)}, too few for the second stage, "
+                f"which needs {least}; the scores are those of stage 1 alone."
+            )
+            return replace(fitted, notes=(*fitted.notes, note))
+
+    rng = np.random.default_rng(settings.seed)
+    of_links, of_nodes = list(folds_of_links(target, rng)), list(folds_of_nodes(target, rng))
+    tasks = [
+        (fold, number, _lenders_in(fold, net, fitted), target, around, settings.at_the_mode())
+        for number, fold in enumerate(of_links + of_nodes)
+    ]
+    examples = run_all(_examples, tasks, None, settings.progress)
+
+    n_draws = fitted.rates.n_draws if fitted.sampled else 0
+    by_link, by_node = Examples.joined(examples[: len(of_links)]), examples[len(of_links) :]
+    correction, held_out = train(by_link, n_draws, settings.seed)
+    record = HeldOut.of(by_link, held_out, len(of_links[0].hidden[0]))
+    for_new = train(Examples.joined(by_node), n_draws, settings.seed)[0] if by_node else None
+    return replace(fitted, refinement=Refinement(correction, for_new, record))
+
+
+def _examples(
+    fold: Fold,
+    number: int,
+    lenders: Lenders,
+    whole: Target,
+    around: Surroundings,
+    settings: Settings,
+) -> Examples:
+    rates = run(fold.target, lenders, settings).rates
+    return examples_of(fold, number, rates, whole, around, settings.seed)
+
+
+def _lenders_in(fold: Fold, net: Multiplex, fitted: Fitted) -> Lenders:
+    """Rank the same layers again, by their similarity to what the fold shows."""
+    lenders, settings, name = fitted.lenders, fitted.settings, fitted.target.name
+    if not lenders.layers:
+        return lenders
+    shown = Multiplex(parts_of(net).with_weights(name, fold.target.links))
+    found = similarity(shown, name, settings.bits, settings.metric).clip(lower=0)
+    ranked = {other: mu for other, mu in found.items() if other in lenders.layers}
+    return Lenders({other: lenders.layers[other] for other in ranked}, ranked, lenders.n_chosen)
+
+
+def _non_links(target: Target) -> int:
+    measured = target.measured
+    cells = sum(
+        int((a & measured).sum()) * int((b & measured).sum()) - int((a & b & measured).sum())
+        for a, b in target.blocks
+    )
+    return (cells - target.unknown.nnz) // (1 if target.directed else 2) - target.n_links

@@ -1,0 +1,71 @@
+"""Choosing the pairs of a ranking, by their mean or by a quantile."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from bayeslayer.posterior.search import best_pairs
+from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.ranking.shortlist import candidates
+from bayeslayer.ranking.wanted import Wanted
+from bayeslayer.refinement.correction import rate_of
+from bayeslayer.support.arrays import Ends, Pairs, PerPair
+from bayeslayer.support.memory import blocks
+
+# p_top compares each pair with at least this many rivals: those of the highest mean.
+_RIVALS = 50_000
+
+
+def choose(fitted: Fitted, wanted: Wanted, level: float | None) -> tuple[Pairs, Pairs]:
+    """Return the pairs asked for, by their quantile at ``level`` if given, and their rivals."""
+    n_rivals = max(_RIVALS, 3 * wanted.top) if fitted.sampled else wanted.top
+    if fitted.stage_1_alone and not wanted.per_node:
+        return _by_bounds(fitted, wanted, level, n_rivals)
+    i, j = candidates(fitted, wanted)
+    means = fitted.score(i, j)
+    best = wanted.best(i, j, means)
+    if level is not None:
+        # The best by the mean set a bar, which few other pairs can reach.
+        values = np.full(len(i), -np.inf)
+        values[best] = quantiles(fitted, i[best], j[best], level)
+        hopeful = means * _slack(fitted, level) >= wanted.bars(i, j, values)
+        hopeful[best] = False
+        values[hopeful] = quantiles(fitted, i[hopeful], j[hopeful], level)
+        best = wanted.best(i, j, values)
+    rivals = np.argsort(-means, kind="stable")[:n_rivals] if fitted.sampled else best
+    return wanted.oriented(fitted.target, i[best], j[best]), (i[rivals], j[rivals])
+
+
+def quantiles(fitted: Fitted, i: Ends, j: Ends, level: float) -> PerPair:
+    if fitted.outcomes and not fitted.sampled:
+        belief = fitted.outcomes.belief(fitted.clues(i, j))
+        return rate_of(belief.mean + special.ndtri(level) * belief.sd)
+    found = np.zeros(len(i))
+    for part in blocks(len(i), fitted.rates.n_draws // 2):
+        found[part] = np.quantile(fitted.draws(i[part], j[part]), level, axis=1)
+    return found
+
+
+def _by_bounds(
+    fitted: Fitted, wanted: Wanted, level: float | None, n_rivals: int
+) -> tuple[Pairs, Pairs]:
+    """Stage 1 has bounds on its rates, which give the exact answer at any size."""
+    rates, target, progress = fitted.rates, fitted.target, fitted.settings.progress
+    rivals = best_pairs(rates, target, n_rivals, wanted.chosen, progress=progress)
+    if level is None:
+        return (rivals[0][: wanted.top], rivals[1][: wanted.top]), rivals
+
+    def statistic(i: Ends, j: Ends) -> PerPair:
+        return quantiles(fitted, i, j, level)
+
+    slack = _slack(fitted, level)
+    return best_pairs(rates, target, wanted.top, wanted.chosen, statistic, slack, progress), rivals
+
+
+def _slack(fitted: Fitted, level: float) -> float:
+    """By Markov's inequality, a quantile with m of D draws at or above it is at most mean·D/m."""
+    if not fitted.sampled:
+        return 1e30  # the quantiles have a closed form, so every pair may be tried
+    draws = fitted.rates.n_draws
+    return draws / (draws - math.ceil(level * (draws - 1)))

@@ -1,0 +1,108 @@
+"""The pairs that a ranking scores: all of them if that is quick, and otherwise a shortlist.
+
+The shortlist holds the best pairs of stage 1 and of each strong clue. It then grows around its own
+best pairs, because their nodes and those nodes' look-alikes hold most of what the clues miss.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from bayeslayer.network.target import Target
+from bayeslayer.posterior.search import best_pairs
+from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.ranking.memo import codes_of, distinct
+from bayeslayer.ranking.wanted import Wanted
+from bayeslayer.refinement.proposals import proposed
+from bayeslayer.support.arrays import Ends, Floats, Ints, NodeMask, Pairs, values_at
+
+EXACT_PAIRS = 1_000_000
+
+_LEAST_PROPOSED, _PROPOSED_A_PAIR = 10_000, 3  # by each clue
+_LEAST_PROPOSED_FOR_A_NODE = 15
+_LEAST_SEEDS = 1500
+_GROWTHS = 2
+_HOT_NODES = 150
+
+
+def candidates(fitted: Fitted, wanted: Wanted) -> Pairs:
+    """Return pairs that are not links, absent or tested, each once."""
+    target, n = fitted.target, fitted.target.n_nodes
+    if is_exact(target, wanted.chosen):
+        return np.divmod(_open(fitted, wanted.chosen, _every_pair(target, wanted.chosen)), n)
+    codes = _open(fitted, wanted.chosen, [np.divmod(_first_list(fitted, wanted), n)])
+    seeds = wanted if wanted.per_node else replace(wanted, top=max(wanted.top, _LEAST_SEEDS))
+    for _ in range(_GROWTHS):
+        i, j = np.divmod(codes, n)
+        best = seeds.best(i, j, fitted.score(i, j))
+        more = _open(fitted, wanted.chosen, _around(fitted, i[best], j[best]))
+        codes = distinct(np.r_[codes, more])
+    return np.divmod(codes, n)
+
+
+def is_exact(target: Target, chosen: NodeMask) -> bool:
+    def cells(marked: NodeMask) -> int:
+        return sum(int((a & marked).sum()) * int((b & marked).sum()) for a, b in target.blocks)
+
+    touching = cells(np.ones_like(chosen)) - cells(~chosen)
+    return touching / (1 if target.directed else 2) <= EXACT_PAIRS or chosen.sum() == 1
+
+
+def _every_pair(target: Target, chosen: NodeMask) -> Iterator[Pairs]:
+    for sources, targets in target.blocks:
+        yield _product(np.flatnonzero(sources & chosen), np.flatnonzero(targets))
+        yield _product(np.flatnonzero(sources & ~chosen), np.flatnonzero(targets & chosen))
+
+
+def _first_list(fitted: Fitted, wanted: Wanted) -> Ints:
+    target, everyone = fitted.target, wanted.chosen.all()
+    tested = fitted.outcomes.found.nnz + fitted.outcomes.failed.nnz if fitted.outcomes else 0
+    count = _LEAST_PROPOSED
+    while count < _PROPOSED_A_PAIR * (tested + (0 if wanted.per_node else wanted.top)):
+        count *= 2  # in steps, so that the next round of tests finds the same list
+    key = count, wanted.per_node, np.packbits(wanted.chosen).tobytes()
+    last = fitted.kept.get("shortlist")
+    if last is None or last[0] != key:
+        progress, nodes = (
+            fitted.settings.progress,
+            None if everyone else np.flatnonzero(wanted.chosen),
+        )
+        lists = [best_pairs(fitted.rates, target, count, wanted.chosen, progress=progress)]
+        if wanted.per_node:
+            count = _LEAST_PROPOSED_FOR_A_NODE + _PROPOSED_A_PAIR * wanted.per_node
+        lists += proposed(fitted.scene, nodes, count, each=bool(wanted.per_node))
+        codes = distinct(np.concatenate([codes_of(target, *pairs) for pairs in lists]))
+        fitted.kept["shortlist"] = last = key, codes
+    return last[1]
+
+
+def _around(fitted: Fitted, i: Ends, j: Ends) -> Iterator[Pairs]:
+    as_source, as_target = fitted.scene.likeness
+    pair, alike = as_source.neighbourhoods(i)[i].nonzero()
+    yield alike, j[pair]
+    pair, alike = as_target.neighbourhoods(j)[j].nonzero()
+    yield i[pair], alike
+    ends = (i, j) if fitted.target.directed else (np.r_[i, j],) * 2
+    yield _product(*(_highest(*np.unique(end, return_counts=True)) for end in ends))
+    if outcomes := fitted.outcomes:
+        willing = _highest(outcomes.nodes, outcomes.effects[:-1])
+        yield _product(willing, willing)
+
+
+def _highest(nodes: Ints, values: Ints | Floats) -> Ints:
+    return nodes[np.argsort(-values, kind="stable")[:_HOT_NODES]]
+
+
+def _product(sources: Ints, targets: Ints) -> Pairs:
+    return np.repeat(sources, len(targets)), np.tile(targets, len(sources))
+
+
+def _open(fitted: Fitted, chosen: NodeMask, lists: Iterable[Pairs]) -> Ints:
+    target, settled = fitted.target, fitted.target.links + fitted.target.absent
+    if fitted.outcomes:
+        settled = settled + fitted.outcomes.found + fitted.outcomes.failed
+    codes = distinct(np.concatenate([np.zeros(0, int), *(codes_of(target, *x) for x in lists)]))
+    i, j = np.divmod(codes, target.n_nodes)
+    is_pair = (i != j) & target.blocks.hold(i, j) & (chosen[i] | chosen[j])
+    return codes[is_pair & (values_at(settled, i, j) == 0)]
