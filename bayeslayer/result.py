@@ -9,6 +9,7 @@ import pandas as pd
 from bayeslayer.checks import diagnostics, predictive
 from bayeslayer.ranking import explanation
 from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.ranking.support import support_table
 from bayeslayer.ranking.table import rank
 from bayeslayer.ranking.updating import updated
 from bayeslayer.storage import archive
@@ -110,6 +111,17 @@ class Result:
         parts = explanation.terms(self._fitted, *self._pairs([source], [target])).iloc[0]
         return parts.rename("score").rename_axis("term").sort_values(ascending=False, kind="stable")
 
+    def support(self, source: object, target: object, top: int = 10) -> pd.DataFrame:
+        """Return at most ``top`` known links that speak for a pair, the strongest first.
+
+        Each row is a link of the network: its ``layer``, ``source`` and ``target``, and the
+        ``reason`` why it counts. Rows with the same ``clue`` belong together, as the steps of a
+        path do, and ``detail`` says in a sentence what they show.
+        """
+        check_whole("top", top)
+        i, j = self._fitted.target.index.positions([source, target]).tolist()
+        return support_table(self._fitted, i, j, top)
+
     def explain_layers(self) -> pd.DataFrame:
         """Return the ``similarity`` of each layer that the fit borrowed from.
 
@@ -205,6 +217,13 @@ class Result:
             )
         i, j = np.broadcast_arrays(i, j)
         return i.copy(), j.copy()
+
+
+def fitted_of(result: Result) -> Fitted:
+    """The package's one way into a result."""
+    if not isinstance(result, Result):
+        raise InputError(f"Got a {type(result).__name__}; give the result of bayeslayer.fit.")
+    return result._fitted
 
 
 def load(path: PathLike) -> Result:

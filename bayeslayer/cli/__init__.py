@@ -42,7 +42,8 @@ def _status(argv: Sequence[str]) -> int:
     messages, given = Messages(), {}
     try:
         args = build_parser().parse_args(argv)
-        given = vars(args)
+        given = dict(vars(args))
+        args.words = list(argv)  # for a report to quote
         with messages.catching_warnings():
             import_module(f"{__name__}.{args.command}").run(args, messages)
     except SystemExit:  # argparse has printed the help or the version

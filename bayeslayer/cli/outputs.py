@@ -32,10 +32,14 @@ _SUFFIXES: dict[str, tuple[str, ...]] = {
 _INPUTS = ("fit", "unknown", "absent", "nodes_file", "unknown_nodes_file")
 
 
+def input_paths(args: Namespace) -> list[str]:
+    inputs = [*getattr(args, "files", []), *given(args, _INPUTS).values()]
+    return [*inputs, *node_inputs.files(args), *(getattr(args, "later", None) or [])]
+
+
 def check_paths(args: Namespace) -> None:
     """Refuse a file that cannot be written, or that would replace an input or another output."""
-    inputs = [*getattr(args, "files", []), *given(args, _INPUTS).values()]
-    inputs += [*node_inputs.files(args), *(getattr(args, "later", None) or [])]
+    inputs = input_paths(args)
     taken = {_identity(os.path.expanduser(path)): f"the input {path}" for path in inputs}
     for name, word in given(args, _SUFFIXES).items():
         path = os.path.expanduser(word)  # a shell leaves the ~ of --output=~/a.csv alone

@@ -236,12 +236,12 @@ def _ranking(command: argparse.ArgumentParser) -> None:
     add("--nodes-file", "FILE", "the same, with one node a line")
     add("--missing", "X", "the share of links believed missing; adds a probability")
     add("--interval", "X", f"the probability between lower and upper {_defaults('interval')}")
-    add("--explain", "NODE", "list the terms of one pair's score, not the ranking", nargs=2)
+    add("--explain", "NODE", "one pair's terms and the links behind it, not the ranking", nargs=2)
 
 
 def _fit_files(command: argparse.ArgumentParser) -> None:
     add = _group(command, "more files (tables are .csv, .tsv, .json or .xlsx)")
-    add("--report", "FILE.html", "one page with the ranking, plots, settings and warnings")
+    add("--report", "FILE.html", "a page to sort, search and choose pairs from, with their reasons")
     add("--graph", "FILE.graphml", "the layer with its observed and predicted links")
     add("--vectors", "FILE", "the node vectors S and T")
     add("--layer-table", "FILE", "how much each other layer explains")

@@ -17,6 +17,7 @@ from bayeslayer.support.errors import InputError, check_whole, counted
 from bayeslayer.support.settings import RankOptions, Settings
 
 FILES = ("report", "graph", "vectors", "layer_table", "diagnostics", "predictive_check")
+_EXPLAINED_LINKS = 20
 
 
 class Chosen(NamedTuple):
@@ -82,10 +83,9 @@ def present(
         graph = result.to_networkx(nodes=chosen.nodes, **options)
         outputs.write(args.graph, partial(bl.write_graphml, graph), messages)
     if args.report:
-        report = partial(bl.write_report, result, ranking=ranking, evaluation=evaluation)
-        outputs.write(args.report, report, messages)
+        _report(result, ranking, evaluation, args, messages)
     if chosen.pair:
-        outputs.show(result.explain(*chosen.pair), args, messages)
+        _explain(result, chosen.pair, args, messages)
     else:
         show_ranking(ranking, args, messages)
 
@@ -99,6 +99,35 @@ def show_ranking(ranking: pd.DataFrame, args: Namespace, messages: Messages) -> 
             f"Expect about {ranking.attrs['expected_links']:,.1f} true links among these "
             f"{counted(len(ranking), 'pair')}, if {100 * args.missing:g}% of the links are missing."
         )
+
+
+def _report(
+    result: Result,
+    ranking: pd.DataFrame,
+    evaluation: pd.DataFrame | None,
+    args: Namespace,
+    messages: Messages,
+) -> None:
+    from bayeslayer.cli.origin import origin  # only now, as matplotlib is slow to import
+    from bayeslayer.output.report import write_page
+
+    write = partial(write_page, result, ranking=ranking, evaluation=evaluation, origin=origin(args))
+    outputs.write(args.report, write, messages)
+
+
+def _explain(result: Result, pair: list[Hashable], args: Namespace, messages: Messages) -> None:
+    """Give the terms as the table, which programs read, and the known links as lines beside it."""
+    source, target = pair
+    outputs.show(result.explain(source, target), args, messages)
+    try:
+        clues = result.support(source, target, _EXPLAINED_LINKS).drop_duplicates("clue")
+    except InputError as error:  # an old saved fit
+        messages.note(str(error))
+        return
+    heading = "The known links behind it, strongest first:"
+    messages.say(heading if len(clues) else "No known link near this pair speaks for it.")
+    for number, detail in zip(clues["clue"], clues["detail"], strict=True):
+        messages.say(f"{number:3}. {detail}")
 
 
 def _vectors(result: Result) -> pd.DataFrame:

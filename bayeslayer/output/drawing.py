@@ -4,9 +4,11 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cache
 from io import BytesIO
-from typing import Any
+from typing import Annotated, TypedDict
 
+import numpy as np
 from matplotlib import font_manager, rcParams
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 
@@ -15,6 +17,14 @@ from bayeslayer.support.text import printable, width
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#777777", "#cc79a7", "#e69f00", "#56b4e9")
 _LEFT_TO_RIGHT = "\u200e"
+
+Grid = Annotated[np.ndarray, "rows columns"]  # of Axes
+
+
+class Verbatim(TypedDict):
+    parse_math: bool
+    usetex: bool
+    fontfamily: list[str]
 
 
 class Plot(Figure):
@@ -25,10 +35,12 @@ class Plot(Figure):
         return picture.getvalue()
 
 
-def canvas(height: float, rows: int = 1, columns: int = 1, **shared: Any) -> tuple[Figure, Any]:
+def canvas(
+    height: float, rows: int = 1, columns: int = 1, share_x: bool = False
+) -> tuple[Figure, Grid]:
     """Return a figure and its grid of axes."""
     figure = Plot(figsize=(8, height), layout="constrained")
-    grid = figure.subplots(rows, columns, squeeze=False, **shared)
+    grid = figure.subplots(rows, columns, squeeze=False, sharex=share_x)
     for axes in grid.flat:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color="#e6e6e6")
@@ -36,7 +48,7 @@ def canvas(height: float, rows: int = 1, columns: int = 1, **shared: Any) -> tup
     return figure, grid
 
 
-def listing(labels: list[str], title: str, measure: str) -> tuple[Figure, Any]:
+def listing(labels: list[str], title: str, measure: str) -> tuple[Figure, Axes]:
     """Return a figure and axes with a row for each label, the first at the top."""
     figure, grid = canvas(1.2 + 0.25 * max(len(labels), 2))
     axes = grid[0, 0]
@@ -48,7 +60,7 @@ def listing(labels: list[str], title: str, measure: str) -> tuple[Figure, Any]:
     return figure, axes
 
 
-def short(label: Any, most: int = 26) -> str:
+def short(label: object, most: int = 26) -> str:
     """Cut the middle out of a long label, as labels often differ only at their ends."""
     text = printable(label)
     if width(text) > most:
@@ -59,7 +71,7 @@ def short(label: Any, most: int = 26) -> str:
     return _LEFT_TO_RIGHT + text + _LEFT_TO_RIGHT if backwards else text
 
 
-def verbatim(texts: Iterable[str]) -> dict[str, Any]:
+def verbatim(texts: Iterable[str]) -> Verbatim:
     """Return the text properties that draw labels as they are, in fonts that have their letters."""
     families = list(rcParams["font.family"])
     usual = font_manager.findfont(font_manager.FontProperties())

@@ -1,16 +1,16 @@
 """The figures behind ``bayeslayer.plots``."""
 
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from bayeslayer.output.checks import require_columns, require_result
+from bayeslayer.output.checks import require_columns
 from bayeslayer.output.drawing import COLOURS, canvas, listing, short, verbatim
-from bayeslayer.result import Result
+from bayeslayer.result import Result, fitted_of
 from bayeslayer.support.errors import InputError, check_whole, counted
 from bayeslayer.support.settings import MODELS, RULES
 from bayeslayer.support.text import shown
@@ -39,9 +39,9 @@ def ranking(table: pd.DataFrame, *, top: int = 20) -> Figure:
     return figure
 
 
-def evidence(result: Result, source: Any, target: Any, *, top: int = 10) -> Figure:
+def evidence(result: Result, source: object, target: object, *, top: int = 10) -> Figure:
     """Plot the ``top`` terms of one pair's score, and the sum of the rest."""
-    require_result(result)
+    fitted_of(result)
     check_whole("top", top)
     terms = result.explain(source, target)
     first, rest = terms.iloc[:top], terms.iloc[top:]
@@ -104,7 +104,7 @@ def curves(evaluation: pd.DataFrame) -> Figure:
 
 def convergence(result: Result) -> Figure:
     """Plot EM's objective or SVI's ELBO by step, or each chain's draws of the best pairs' rates."""
-    require_result(result)
+    fitted_of(result)
     inference = result.settings["inference"]
     if inference in ("gibbs", "nuts") and len(best := result.rank(_TRACED_PAIRS)):
         return _traces(result, best)
@@ -136,7 +136,7 @@ def convergence(result: Result) -> Figure:
 
 def _traces(result: Result, best: pd.DataFrame) -> Figure:
     draws = result.draws(best["source"], best["target"])
-    figure, grid = canvas(0.9 + 1.5 * len(best), len(best), sharex=True)
+    figure, grid = canvas(0.9 + 1.5 * len(best), len(best), share_x=True)
     for pair, axes in enumerate(grid[:, 0]):
         for chain, colour in zip(draws[:, :, pair], cycle(COLOURS)):
             axes.plot(np.arange(len(chain)) + 1, chain, color=colour, linewidth=0.7, alpha=0.8)
@@ -148,7 +148,7 @@ def _traces(result: Result, best: pd.DataFrame) -> Figure:
     return figure
 
 
-def _bars(labels: list[str], values: list[float], title: str, measure: str) -> tuple[Figure, Any]:
+def _bars(labels: list[str], values: list[float], title: str, measure: str) -> tuple[Figure, Axes]:
     figure, axes = listing(labels, title, measure)
     bars = axes.barh(range(len(values)), values, height=0.7, color=COLOURS[0])
     axes.bar_label(bars, shown(values), padding=3, fontsize="small")
@@ -157,5 +157,5 @@ def _bars(labels: list[str], values: list[float], title: str, measure: str) -> t
     return figure, axes
 
 
-def _pair(result: Result, source: Any, target: Any) -> str:
+def _pair(result: Result, source: object, target: object) -> str:
     return f"{short(source)} {'→' if result.directed else '–'} {short(target)}"

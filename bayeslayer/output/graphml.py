@@ -1,7 +1,6 @@
 """A reconstructed layer as GraphML, for Cytoscape, Gephi and igraph."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable
 
 import networkx as nx
 
@@ -33,8 +32,8 @@ def write_graphml(graph: nx.Graph, path: PathLike) -> None:
             ) from None
 
 
-def check_nodes(nodes: Iterable[Any]) -> None:
-    seen: dict[str, Any] = {}
+def check_nodes(nodes: Iterable[Hashable]) -> None:
+    seen: dict[str, Hashable] = {}
     for node in nodes:
         _check_text(text := str(node))
         if text in seen:

@@ -74,6 +74,11 @@ def flat(table: pd.DataFrame | pd.Series) -> pd.DataFrame:
 
 
 def delimited(table: pd.DataFrame, delimiter: str, raw: bool) -> str:
+    return "".join(delimited_lines(table, delimiter, raw))
+
+
+def delimited_lines(table: pd.DataFrame, delimiter: str, raw: bool) -> list[str]:
+    """Return the header and each row, with its line end."""
     lines: list[str] = []
     # A writer quotes a label with either kind of line end only if its own line end has both.
     sink = SimpleNamespace(write=lines.append)
@@ -83,7 +88,7 @@ def delimited(table: pd.DataFrame, delimiter: str, raw: bool) -> str:
         # Without quotes, such a row would be read back as a comment.
         writer = quoting if row and str(row[0]).startswith(("#", "%")) else usual
         writer.writerow(row if raw else [f"'{x}" if is_formula(x) else x for x in row])
-    return "".join(line[:-2] + "\n" for line in lines)
+    return [line[:-2] + "\n" for line in lines]
 
 
 def is_formula(cell: object) -> bool:

@@ -59,7 +59,8 @@ def test_missing_states_the_expected_links(run):
 
 
 def test_explain_adds_up_to_the_score(run, result):
-    table, _ = run(PREDICT, "--explain", "ARLO1", "ARLO2")
+    table, said = run(PREDICT, "--explain", "ARLO1", "ARLO2")
+    assert all(detail in " ".join(said) for detail in result.support("ARLO1", "ARLO2")["detail"])
     assert list(table) == ["term", "score"]
     assert table["score"].sum() == pytest.approx(result.score("ARLO1", "ARLO2")[0], rel=1e-4)
 

@@ -1,12 +1,8 @@
-"""The plots, and the report that holds them."""
+"""The plots."""
 
-import base64
 import subprocess
 import sys
-from html.parser import HTMLParser
-from xml.etree import ElementTree
 
-import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -67,6 +63,24 @@ def test_evidence_adds_up_to_the_score(result):
     assert sum(widths(figure)) == pytest.approx(result.score(SCRIPT, DOLLARS)[0], rel=1e-4)
 
 
+def test_support_draws_each_node_and_link_once(result):
+    rows = result.support(SCRIPT, DOLLARS, top=12)
+    figure = bl.plots.support(result, SCRIPT, DOLLARS, top=12)
+    axes = figure.axes[0]
+    nodes = {short(node, 18) for node in {*rows["source"], *rows["target"]}}
+    assert sorted(x.get_text() for x in axes.texts if not x.get_bbox_patch()) == sorted(nodes)
+    links = {(x.layer, frozenset((x.source, x.target))) for x in rows.itertuples()}
+    tags = [x.get_text() for x in axes.texts if x.get_bbox_patch()]
+    assert len(axes.patches) == len(nodes) + len(links) + tags.count("≈") + tags.count("?")
+    # Each other layer has a letter and dashes of its own, and not only a colour.
+    legend = axes.get_legend()
+    keys = {x.get_text(): y for x, y in zip(legend.get_texts(), legend.get_lines(), strict=True)}
+    [own] = [text for text in keys if text.endswith(LAYER)]
+    assert own[0] in tags
+    assert keys[own].is_dashed()
+    assert figure._repr_png_().startswith(b"\x89PNG")
+
+
 def test_similarity_shows_the_best_and_any_negative_value():
     figure = bl.plots.similarity(pd.Series({"a": -0.5, "b": 0.9, "c": -0.7}), top=2)
     assert (labels(figure), widths(figure)) == (["b", "a"], [0.9, -0.5])
@@ -105,6 +119,7 @@ def test_a_letter_that_the_usual_font_lacks_gets_another_font():
     [
         ("ranking", [pd.DataFrame({"source": []})]),
         ("evidence", [None, "a", "b"]),
+        ("support", [None, "a", "b"]),
         ("similarity", [[1]]),
         ("curves", [pd.DataFrame({"layer": [], "auc": []})]),
         ("convergence", [pd.DataFrame()]),
@@ -122,47 +137,3 @@ def test_plotting_leaves_pyplot_alone():
         "print({'matplotlib.pyplot', 'jax'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
-
-
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.addresses, self.text = set(), [], ""
-        self.feed(path.read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.addresses += [value for name, value in attributes if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data
-
-
-def test_the_report_is_whole_escaped_and_self_contained(result, evaluation, tmp_path):
-    settings = matplotlib.rcParams.copy()
-    ranking = result.rank(60, nodes=[SCRIPT, DOLLARS], missing=0.2)
-    bl.write_report(result, tmp_path / "a.html", ranking, evaluation)
-    assert dict.items(matplotlib.rcParams) == dict.items(settings)
-
-    page = Page(tmp_path / "a.html")
-    assert not page.tags & {"script", "b", "link"}
-    expected = [SCRIPT, LAYER, "10 more rows", "true links", "max_iter", "votes_x_degrees"]
-    assert [x for x in [*expected, *result.warnings, *result.notes] if x not in page.text] == []
-    kinds, pictures = zip(*(address.split(",") for address in page.addresses), strict=True)
-    assert kinds == ("data:image/svg+xml;base64",) * 5
-    drawn = ["".join(ElementTree.fromstring(base64.b64decode(x)).itertext()) for x in pictures]
-    assert SCRIPT in drawn[0]
-    assert "$\\frac$ 基\\x01" in drawn[0]
-    assert LAYER in drawn[2]
-
-
-def test_the_report_of_a_model_without_other_layers(net, tmp_path):
-    bl.write_report(bl.fit(net, "binding", "mle"), tmp_path / "a.html")
-    page = Page(tmp_path / "a.html")
-    assert len(page.addresses) == 3
-    assert "Other layers" not in page.text
-
-
-def test_the_report_refuses_another_table(result, evaluation, tmp_path):
-    with pytest.raises(bl.InputError, match=r"result\.rank"):
-        bl.write_report(result, tmp_path / "a.html", evaluation)

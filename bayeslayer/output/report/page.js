@@ -1,0 +1,274 @@
+// The list's behaviour. TanStack Table keeps the order, the filters and the ticks. Text reaches
+// the page only as text nodes, never as markup.
+(() => {
+  "use strict";
+  const PAGE = 25;
+  const byId = (id) => document.getElementById(id);
+  const data = JSON.parse(byId("data").textContent);
+  const body = byId("pairs").tBodies[0];
+  const lines = [...body.rows];
+  const headers = [...document.querySelectorAll("#pairs th[data-sort]")];
+  const number = (x) => x.toLocaleString("en");
+  const counted = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
+  const amount = (links) => (links >= 10 ? number(Math.round(links)) : links.toFixed(1));
+
+  function builder(namespace) {
+    return (tag, attributes, ...children) => {
+      const element = document.createElementNS(`http://www.w3.org/${namespace}`, tag);
+      for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+      element.append(...children.filter(Boolean));
+      return element;
+    };
+  }
+  const html = builder("1999/xhtml");
+  const svg = builder("2000/svg");
+
+  // The picture of a pair, whose geometry comes from sketch.py.
+
+  function stroke(points, [, , colour, dashes, width]) {
+    const d = `M${points[0]} Q${points[1]} ${points[2]}`;
+    const look = { stroke: colour, "stroke-width": width, "stroke-dasharray": dashes.join(" ") };
+    return svg("path", { d, fill: "none", ...look });
+  }
+
+  function arrowhead([, [x0, y0], [x, y]], [, , colour]) {
+    const degrees = (Math.atan2(y - y0, x - x0) * 180) / Math.PI;
+    const transform = `translate(${x} ${y}) rotate(${degrees})`;
+    return svg("path", { d: "M1 0 L-9 -5 L-9 5 Z", fill: colour, transform });
+  }
+
+  function tag([x, y], [, text, colour]) {
+    const ring = svg("circle", { cx: x, cy: y, r: 8, fill: "#fff", stroke: colour });
+    return text && svg("g", { class: "tag" }, ring, svg("text", { x, y }, text));
+  }
+
+  function box([[x, y], text, label], place) {
+    const [, width, height] = data.box;
+    return svg(
+      "g",
+      { class: place < 2 ? "box end" : "box" },
+      svg("title", {}, label),
+      svg("rect", { x: x - width / 2, y: y - height / 2, width, height, rx: 6 }),
+      svg("text", { x, y }, text),
+    );
+  }
+
+  function picture([height, boxes, curves, styles]) {
+    const label = "The known links around this pair, as the text beside it lists them";
+    const drawing = svg(
+      "svg",
+      { viewBox: `0 0 ${data.box[0]} ${height}`, role: "img", "aria-label": label },
+      ...curves.map(([points, style]) => stroke(points, styles[style])),
+      ...boxes.map(box),
+      ...curves.map(([points, style, arrow]) => arrow && arrowhead(points, styles[style])),
+      ...curves.map(([, style, , at]) => tag(at, styles[style])),
+    );
+    const keys = styles.map((style) => {
+      const sample = stroke([[0, 9], [28, 9], [56, 9]], style);
+      const key = svg("svg", { width: 56, height: 18 }, sample, tag([28, 9], style));
+      return html("span", {}, key, style[0]);
+    });
+    return html("figure", {}, drawing, html("figcaption", {}, ...keys));
+  }
+
+  function squeezeLabels(panel) {
+    const room = data.box[1] - 10;
+    for (const text of panel.querySelectorAll(".box text")) {
+      if (text.getComputedTextLength() <= room) continue;
+      text.setAttribute("textLength", room);
+      text.setAttribute("lengthAdjust", "spacingAndGlyphs");
+    }
+  }
+
+  // What a row opens to.
+
+  function reason([name, share, sentences, more]) {
+    const style = `--share:${Math.abs(share)}%`;
+    const size = share === null ? [] : [
+      html("span", { class: share < 0 ? "bar against" : "bar", style }),
+      html("small", {}, share < 0 ? `${-share}% against` : share ? `${share}%` : "under 1%"),
+    ];
+    const items = sentences.map((sentence) => html("li", {}, sentence));
+    const rest = more && html("li", { class: "quiet" }, `and ${number(more)} more`);
+    return [html("h4", {}, html("span", {}, name), ...size), html("ul", {}, ...items, rest)];
+  }
+
+  function panel(index) {
+    const { nodes, reasons, sketch } = data.opened[index];
+    const about = ([label, facts]) => html("p", {}, html("b", {}, html("bdi", {}, label)), `: ${facts}`);
+    const content = nodes
+      ? [
+          html("div", {}, ...nodes.map(about), ...reasons.flatMap(reason)),
+          sketch ? picture(sketch) : html("p", { class: "quiet" }, data.noLinks),
+        ]
+      : [html("p", {}, "This row is no pair of the fitted layer.")];
+    return html("tr", { class: "reasons" }, html("td", {}, html("div", {}, ...content)));
+  }
+
+  // The table.
+
+  const folded = data.nodes.map((pair) => pair.map((label) => label.toLowerCase()));
+  const labels = new Set(folded.flat());
+
+  /** Match part of a label, or else each of several words: whole where it is a whole label. */
+  function matcher(query) {
+    const whole = query.trim().toLowerCase();
+    if ([...labels].some((label) => label.includes(whole))) return (label) => label.includes(whole);
+    const listed = /[,;\t]/.test(whole) ? whole.split(/[,;\t]/) : whole.split(/\s+/);
+    const words = listed.map((word) => word.trim()).filter(Boolean);
+    return (label) => words.some((word) => (labels.has(word) ? label === word : label.includes(word)));
+  }
+
+  function column(id) {
+    if (id === "rank") return { id, accessorFn: (index) => index, sortDescFirst: false };
+    if (id.startsWith("kind")) return { id, accessorFn: (index) => data.shares[index][id.slice(4)] };
+    const values = data.values[id];
+    const sortingFn = typeof values[0] === "string" ? "alphanumeric" : "basic";
+    return { id, accessorFn: (index) => values[index] ?? undefined, sortingFn, sortUndefined: "last" };
+  }
+
+  const table = TableCore.createTable({
+    data: lines.map((_, index) => index),
+    columns: [
+      ...headers.map((header) => column(header.dataset.sort)),
+      { id: "nodes", filterFn: (row, _, { matches }) => folded[row.index].some(matches) },
+      { id: "evidence", filterFn: (row, _, kind) => data.shares[row.index][kind] > 0 },
+    ],
+    state: {},
+    enableSortingRemoval: false,
+    getRowCanExpand: () => true,
+    getCoreRowModel: TableCore.getCoreRowModel(),
+    getFilteredRowModel: TableCore.getFilteredRowModel(),
+    getSortedRowModel: TableCore.getSortedRowModel(),
+    onStateChange(change) {
+      table.options.state = TableCore.functionalUpdate(change, table.options.state);
+      render();
+    },
+    autoResetAll: false,
+  });
+  table.options.state = { ...table.initialState, sorting: [{ id: "rank", desc: false }] };
+
+  const panels = new Map();
+  let limit = PAGE;
+
+  function controls(row) {
+    const line = lines[row.index];
+    if (!line.cells[0].firstChild) {
+      const name = data.nodes[row.index].join(" and ");
+      line.cells[0].append(html("input", { type: "checkbox", "aria-label": `Tick ${name}` }));
+      line.lastChild.append(html("button", { type: "button", "aria-label": `Why ${name}` }, "Why"));
+      line.addEventListener("click", ({ target }) => {
+        if (target.closest(".tick")) row.toggleSelected();
+        else if (target.closest("button") || getSelection().isCollapsed) row.toggleExpanded();
+      });
+    }
+    line.cells[0].firstChild.checked = line.classList.toggle("ticked", row.getIsSelected());
+    const open = line.classList.toggle("opened", row.getIsExpanded());
+    line.lastChild.firstChild.setAttribute("aria-expanded", open);
+    if (open && !panels.has(row.index)) panels.set(row.index, panel(row.index));
+    return open ? [line, panels.get(row.index)] : [line];
+  }
+
+  /** Touch only what differs, which keeps the focus and the browser's layout of the rest. */
+  function place(wanted) {
+    const kept = new Set(wanted);
+    for (const line of [...body.children]) if (!kept.has(line)) line.remove();
+    let next = body.firstElementChild;
+    for (const line of wanted) {
+      if (line === next) next = next.nextElementSibling;
+      else body.insertBefore(line, next);
+    }
+  }
+
+  function fitPanels() {
+    const shown = [...byId("pairs").tHead.rows[0].cells].filter((cell) => cell.offsetWidth).length;
+    for (const each of panels.values()) {
+      each.cells[0].colSpan = shown;
+      if (each.isConnected) squeezeLabels(each);
+    }
+  }
+
+  /** The ticked pairs, whatever is filtered, or else all that match. */
+  function batch() {
+    const ticked = table.getSelectedRowModel().rows;
+    return (ticked.length ? ticked : table.getRowModel().rows).map((row) => row.index);
+  }
+
+  function render() {
+    const rows = table.getRowModel().rows;
+    place(rows.slice(0, limit).flatMap(controls));
+    if (panels.size) fitPanels();
+    for (const header of headers) {
+      const order = table.getColumn(header.dataset.sort).getIsSorted();
+      header.ariaSort = order ? `${order}ending` : null;
+    }
+    const ticked = table.getSelectedRowModel().rows.length;
+    const chosen = batch();
+    const links = data.probability && chosen.reduce((sum, index) => sum + data.probability[index], 0);
+    const matching = counted(rows.length, "pair") + (rows.length < lines.length ? " found" : "");
+    byId("status").textContent =
+      (ticked ? `${number(ticked)} ticked` : matching) +
+      (links ? `, with about ${amount(links)} true links` : "");
+    byId("download").textContent = `Download ${ticked ? "ticked " : ""}CSV`;
+    byId("download").disabled = !chosen.length;
+    byId("untick").hidden = !ticked;
+    byId("tick-all").checked = table.getIsAllRowsSelected();
+    byId("tick-all").indeterminate = ticked > 0 && !table.getIsAllRowsSelected();
+    byId("showing").textContent = rows.length
+      ? `Showing ${number(Math.min(limit, rows.length))} of ${counted(rows.length, "pair")}.`
+      : "No pair in this list matches.";
+    byId("more").hidden = byId("all").hidden = rows.length <= limit;
+  }
+
+  function filter() {
+    const [query, kind] = [byId("search").value, byId("kind").value];
+    limit = PAGE;
+    table.setColumnFilters([
+      ...(query.trim() ? [{ id: "nodes", value: { matches: matcher(query) } }] : []),
+      ...(kind ? [{ id: "evidence", value: kind }] : []),
+    ]);
+  }
+
+  function download() {
+    const text = data.csv[0] + batch().map((index) => data.csv[index + 1]).join("");
+    // Without the mark, Excel reads UTF-8 in the computer's old code page.
+    const file = new Blob([/[^\0-\x7f]/.test(text) ? "\ufeff" : "", text], { type: "text/csv" });
+    const name = `${data.layer.replace(/[^\p{L}\p{N}]+/gu, "-").slice(0, 60)}-to-test.csv`;
+    html("a", { href: URL.createObjectURL(file), download: name.replace(/^-+/, "") }).click();
+  }
+
+  function show(rows) {
+    limit = rows;
+    render();
+  }
+
+  const on = (id, event, action) => byId(id).addEventListener(event, action);
+  for (const header of headers) {
+    header.addEventListener("click", () => table.getColumn(header.dataset.sort).toggleSorting());
+  }
+  on("search", "input", filter);
+  on("kind", "change", filter);
+  on("tick-all", "change", ({ target }) => table.toggleAllRowsSelected(target.checked));
+  on("untick", "click", () => table.resetRowSelection(true));
+  on("download", "click", download);
+  on("more", "click", () => show(limit + 3 * PAGE));
+  on("all", "click", () => show(Infinity));
+  addEventListener("resize", fitPanels);
+
+  if (data.expected) {
+    const [expected, lower, upper] = data.expected;
+    const first = () => Math.min(Math.max(Math.round(byId("first").value), 1), lines.length);
+    byId("first").disabled = false;
+    on("first", "input", () => {
+      byId("expected").value = amount(expected[first() - 1]);
+      if (lower.length) byId("range").value = `${lower[first() - 1]} to ${upper[first() - 1]}`;
+    });
+    on("first", "change", () => (byId("first").value = first()));
+    on("tick-first", "click", () => {
+      const places = Array.from({ length: first() }, (_, index) => [index, true]);
+      table.setRowSelection(Object.fromEntries(places));
+    });
+  }
+  document.body.classList.add("live");
+  filter(); // a browser may have restored the fields
+})();

@@ -1,0 +1,161 @@
+"""The report, used in Chromium. BAYESLAYER_TEST_BROWSER names the program, and forbids a skip."""
+
+import os
+import shutil
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import bayeslayer as bl
+from bayeslayer.io.tested import read_tested
+
+HOSTILE = {
+    "ARLO1": "</script>",
+    "ARLO2": "=1+1",
+    "CORV1": '"a,b"',
+    "CORV2": "<img src=x onerror=alert(1)>",
+    "FYNX4": "W" * 150,
+    "FYNX7": "基因 é",
+    "BEXA4": "007",
+    "BEXA7": "#1; <!--",
+    "genetic": "<b>@layer</b>" + "x" * 90,
+}
+PAIRS, SHOWN = 60, 25
+
+
+@pytest.fixture(scope="module")
+def browser():
+    usual = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
+    program = os.environ.get("BAYESLAYER_TEST_BROWSER") or next(usual, None)
+    if program is None:
+        pytest.skip("there is no Chromium on PATH; install it, or set BAYESLAYER_TEST_BROWSER")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=quiet)
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    frame = bl.datasets.load("sample").to_frame().replace(HOSTILE)
+    result = bl.fit(bl.Multiplex.from_frame(frame, directed=False), "binding")
+    ranking, path = result.rank(PAIRS, missing=0.15), tmp_path_factory.mktemp("page") / "a.html"
+    bl.write_report(result, path, ranking)
+    return result, ranking, path
+
+
+@pytest.fixture
+def page(browser, report):
+    """The opened page, which must log nothing, ask for nothing and raise no dialog."""
+    page, events = browser.new_page(viewport={"width": 1280, "height": 900}), []
+    for event in ("console", "pageerror", "dialog"):
+        page.on(event, lambda what: events.append(str(what)))
+    page.on("request", lambda request: events.append(request.url))
+    page.goto(address := report[2].as_uri())
+    yield page
+    page.close()
+    assert [x for x in events if not x.startswith(("data:", "blob:"))] == [address]
+
+
+def ranks(page):
+    return [int(text) - 1 for text in page.locator("#pairs td.rank").all_text_contents()]
+
+
+def download(page, path):
+    with page.expect_download() as started:
+        page.click("#download")
+    started.value.save_as(path)
+    return pd.read_csv(path, dtype=str, keep_default_na=False)
+
+
+def test_sort_search_and_filter(page, report):
+    _, ranking, _ = report
+    assert ranks(page) == list(range(SHOWN))
+    assert page.locator("td.source").all_text_contents() == list(ranking["source"][:SHOWN])
+    page.click("#all")
+    page.get_by_role("button", name="Score").click()
+    page.get_by_role("button", name="Score").click()
+    assert ranking["score"][ranks(page)].is_monotonic_increasing
+    assert len(ranks(page)) == PAIRS
+    page.get_by_role("button", name="Target").click()
+    family = [x for x in ranking["target"][ranks(page)] if x.startswith("ELKO")]
+    assert family == sorted(family, key=lambda label: int(label[4:]))
+    page.get_by_role("button", name="Rank").click()
+
+    ends = ranking[["source", "target"]]
+    searches = {label: [label] for label in ("</script>", "=1+1", '"a,b"')}
+    for query, nodes in (searches | {"elko1, fynx8": ["ELKO1", "FYNX8"], "nothing": []}).items():
+        page.fill("#search", query)
+        assert ranks(page) == list(ranking.index[ends.isin(nodes).any(axis=1)])
+        assert bool(ranks(page)) == bool(nodes)
+
+    page.fill("#search", "")
+    page.click("#all")
+    dotted = page.locator(".pair:has([title^='Look-alikes']) .rank").all_text_contents()
+    assert 0 < len(dotted) < PAIRS
+    page.select_option("#kind", label=f"Look-alikes ({len(dotted)})")
+    assert ranks(page) == [int(text) - 1 for text in dotted[:SHOWN]]
+
+
+def test_a_row_opens_to_its_reasons_and_its_picture(page, report):
+    result, ranking, _ = report
+    row = ranking.index[ranking[["source", "target"]].isin(["</script>", "=1+1"]).all(axis=1)][0]
+    support = result.support(*ranking.loc[row, ["source", "target"]], top=3)
+    page.locator(".pair .open button").nth(row).press("Enter")
+    for sentence in support["detail"]:
+        expect(page.locator(".reasons")).to_contain_text(sentence)
+    drawn = page.locator(".reasons .box title").all_text_contents()
+    assert {*support["source"], *support["target"]} <= set(drawn)
+    keys = page.locator("figcaption > span")
+    assert any(text.endswith(HOSTILE["genetic"]) for text in keys.all_text_contents())
+    dashes = [key.get_attribute("stroke-dasharray") for key in keys.locator("path").all()]
+    assert len(set(dashes)) == len(dashes) > 2
+    page.locator(".pair td.source").nth(row).click()
+    expect(page.locator(".reasons")).to_have_count(0)
+
+
+def test_the_download_comes_back_with_outcomes(page, report, tmp_path):
+    result, ranking, _ = report
+    table = download(page, path := tmp_path / "batch.csv")
+    assert list(table) == [*ranking, "outcome"]
+    assert set(table["outcome"]) == {""}
+    assert list(table["score"].map(float)) == list(ranking["score"])
+    assert "'=1+1" in set(table[["source", "target"]].stack())
+    assert not table.stack().str.startswith(("=", "@", "+")).any()
+
+    header, *lines = path.read_text(encoding="utf-8").splitlines()
+    answers = (line.removesuffix('""') + ["yes", "no"][n % 2] for n, line in enumerate(lines))
+    path.write_text("\n".join([header, *answers]), encoding="utf-8")
+    outcomes = read_tested(path, result.nodes, result.layer)
+    assert outcomes.iloc[:, :2].to_numpy().tolist() == ranking.iloc[:, :2].to_numpy().tolist()
+    assert set(HOSTILE.values()) - set(outcomes.iloc[:, :2].stack()) == {HOSTILE["genetic"]}
+    assert list(outcomes["outcome"]) == [True, False] * (PAIRS // 2)
+
+
+def test_ticks_outlast_a_search_and_state_their_links(page, report, tmp_path):
+    _, ranking, _ = report
+    page.fill("#first", "5")
+    expect(page.locator("#expected")).to_have_text(f"{ranking['probability'][:5].sum():.1f}")
+    page.click("#tick-first")
+    page.locator(".pair input").nth(1).uncheck()
+    page.fill("#search", "ELKO")
+    page.check("#tick-all")
+    chosen = sorted({0, 2, 3, 4, *ranks(page)})
+    expect(page.locator("#status")).to_contain_text(f"{len(chosen)} ticked")
+    expect(page.locator("#status")).to_contain_text(f"{ranking['probability'][chosen].sum():.1f}")
+    table = download(page, tmp_path / "batch.csv")
+    assert list(table["score"].map(float)) == list(ranking["score"][chosen])
+
+
+def test_no_width_scrolls_sideways(page):
+    page.evaluate(
+        """() => {
+          document.querySelectorAll(".pair .open button").forEach((each) => each.click());
+          document.querySelectorAll("details").forEach((each) => (each.open = true));
+        }"""
+    )
+    expect(page.locator(".reasons")).to_have_count(SHOWN)
+    for width in (390, 850, 1200):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.locator(".wide").evaluate("list => list.scrollWidth <= list.clientWidth")
