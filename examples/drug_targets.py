@@ -31,5 +31,5 @@ result = bl.fit(described, layer)
 print("", result.rank(top=5).round(2).to_string(index=False), sep="\n")
 
 # The sample was made so that these three bind the families KIN, REC and CHA.
-for drug in ("NEW1", "NEW2", "NEW3"):
-    print(result.rank(top=3, nodes=[drug]).round(2).to_string(index=False))
+new = result.rank(nodes=["NEW1", "NEW2", "NEW3"], per_node=3)
+print("", new.sort_values("source", kind="stable").round(2).to_string(index=False), sep="\n")

@@ -48,6 +48,15 @@ def test_a_worked_example_runs(name, tmp_path):
 
 
 @pytest.mark.slow
+def test_rounds_find_more_than_a_fixed_list_and_the_rules(tmp_path):
+    last = run(tmp_path, sys.executable, ROOT / "examples" / "rounds.py").splitlines()[-1]
+    tests, in_rounds, *others = map(int, last.split())
+    assert (tests, len(others)) == (1000, 4)
+    assert in_rounds > max(others)
+    assert (tmp_path / "rounds.png").exists()
+
+
+@pytest.mark.slow
 def test_the_papers_experiments_run_in_quick_mode(tmp_path):
     run(tmp_path, sys.executable, ROOT / "examples" / "paper" / "run_all.py", "--quick")
     scripts = {path.stem for path in ROOT.glob("examples/paper/*_*.py")} - {"run_all"}

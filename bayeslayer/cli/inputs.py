@@ -5,12 +5,15 @@ from argparse import Namespace
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
 
+import pandas as pd
+
 from bayeslayer import datasets
 from bayeslayer.cli import reading_flags
 from bayeslayer.cli.interrupt import cleaning_up
 from bayeslayer.cli.options import Keywords, given, refuse
 from bayeslayer.io import read, read_labels, read_pairs
 from bayeslayer.io.table import tidy
+from bayeslayer.io.tested import read_tested
 from bayeslayer.network.multiplex import Multiplex
 from bayeslayer.storage.archive import is_saved_fit
 from bayeslayer.support.errors import InputError
@@ -74,6 +77,12 @@ def knowledge(args: Namespace, net: Multiplex) -> Keywords:
         ends = _known_nodes((node for pair in pairs for node in pair), net.nodes, f"{path}: ")
         found[name] = list(zip(ends[::2], ends[1::2], strict=True))
     return found
+
+
+def outcomes(args: Namespace, known: list[Hashable], layer: Hashable) -> pd.DataFrame | None:
+    """Return the pairs of all --tested files that have an outcome."""
+    tables = [read_tested(path, known, layer, args.encoding) for path in args.tested or []]
+    return pd.concat(tables, ignore_index=True) if tables else None
 
 
 def nodes(args: Namespace, name: str, known: list[Hashable]) -> list[Hashable] | None:

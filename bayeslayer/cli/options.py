@@ -33,6 +33,8 @@ def refuse_unused(args: Namespace, models: Collection[str]) -> None:
         refuse(args, [name for name in FITTING if name not in ("seed", "progress")], reason)
     if fitted <= {"mle"}:
         refuse(args, ["n_similar", "bits", "metric"], reason)
+    if "adaptive" not in fitted:
+        refuse(args, ["refine"], reason)
     if "paper" not in fitted:
         refuse(args, ["empty_rate"], reason)
     if args.similar:

@@ -4,6 +4,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -34,7 +35,7 @@ _INPUTS = ("fit", "unknown", "absent", "nodes_file", "unknown_nodes_file")
 
 def input_paths(args: Namespace) -> list[str]:
     inputs = [*getattr(args, "files", []), *given(args, _INPUTS).values()]
-    return [*inputs, *node_inputs.files(args), *(getattr(args, "later", None) or [])]
+    return [*inputs, *node_inputs.files(args), *chain(*given(args, ["later", "tested"]).values())]
 
 
 def check_paths(args: Namespace) -> None:
@@ -48,7 +49,13 @@ def check_paths(args: Namespace) -> None:
             _check_place(path)
         except OSError as error:
             raise InputError(f"Cannot write {path}: {error.strerror}. Choose another.") from None
-        if _identity(path) in taken:
+        # A fit with further outcomes holds all that the old one did.
+        renewed = (
+            name == "save"
+            and "fit" in args
+            and _identity(path) == _identity(os.path.expanduser(args.fit))
+        )
+        if _identity(path) in taken and not renewed:
             raise InputError(
                 f"{flag(name)} would overwrite {taken[_identity(path)]}; choose another name."
             )

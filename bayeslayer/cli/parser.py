@@ -15,7 +15,12 @@ from bayeslayer.support.settings import RankOptions, Settings
 
 Add = Callable[..., None]  # adds a flag: its names, its value, its help and argparse's options
 
-_ODD_FLAGS = {"n_jobs": "--jobs", "layers": "--layer", "progress": "--no-progress"}
+_ODD_FLAGS = {
+    "n_jobs": "--jobs",
+    "layers": "--layer",
+    "progress": "--no-progress",
+    "refine": "--no-refine",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -64,11 +69,15 @@ def build_parser() -> argparse.ArgumentParser:
             "rank the links that a layer is most likely missing",
             "FILE [--layer NAME]",
             (
-                *(_network, _target, _nodes, _ranking, _fit_files),
+                *(_network, _target, _nodes, _ranking, _rounds, _fit_files),
                 *(_prediction, _fitting, _sampling, _reading),
             ),
         ),
-        "rank": ("rank from a saved fit, without refitting", "FIT", (_saved, _ranking, _fit_files)),
+        "rank": (
+            "rank from a saved fit, without refitting",
+            "FIT",
+            (_saved, _ranking, _rounds, _fit_files),
+        ),
         "evaluate": (
             "hide links, refit, and measure how well each model finds them",
             "FILE",
@@ -148,6 +157,7 @@ def _network(command: argparse.ArgumentParser) -> None:
 
 def _saved(command: argparse.ArgumentParser) -> None:
     command.add_argument("fit", metavar="FIT", type=unshielded, help="a file from predict --save")
+    command.add_argument("--encoding", metavar="NAME", type=unshielded, help="of the other files")
 
 
 def _output(command: argparse.ArgumentParser) -> None:
@@ -199,7 +209,6 @@ def _prediction(command: argparse.ArgumentParser) -> None:
     add = _group(command, "the prediction")
     add("--model", [*settings.MODELS], _defaults("model"))
     add("--absent", "FILE", "pairs confirmed to be no link, which are never ranked")
-    add("--save", "FILE", "save the fit, for the command rank")
     add("--hidden", "X", "add to --report an evaluation that hides these shares", nargs="+")
     add("--repeats", "N", "random splits in that evaluation")
 
@@ -207,6 +216,7 @@ def _prediction(command: argparse.ArgumentParser) -> None:
 def _fitting(command: argparse.ArgumentParser) -> None:
     add = _group(command, "fitting")
     add("--inference", [*settings.ENGINES], f"all but map give intervals {_defaults('inference')}")
+    add("--no-refine", None, "leave out the second stage", dest="refine", action="store_false")
     add("--n-components", "N", f"the number of groups, K {_defaults('n_components')}")
     add("--n-similar", "N", f"similar layers that get a weight {_defaults('n_similar')}")
     add("--counts", None, "weights are counts; otherwise any positive weight is one link")
@@ -234,9 +244,16 @@ def _ranking(command: argparse.ArgumentParser) -> None:
     add("--by", settings.RANKINGS, f"lower: safe bets; upper: long shots {_defaults('by')}")
     add("--nodes", "NODE", "only pairs with one of these nodes", nargs="+")
     add("--nodes-file", "FILE", "the same, with one node a line")
+    add("--per-node", "N", "the best N pairs of each node; --top then has no default")
     add("--missing", "X", "the share of links believed missing; adds a probability")
-    add("--interval", "X", f"the probability between lower and upper {_defaults('interval')}")
+    add("--interval", "X", f"the probability that an interval holds {_defaults('interval')}")
     add("--explain", "NODE", "one pair's terms and the links behind it, not the ranking", nargs=2)
+
+
+def _rounds(command: argparse.ArgumentParser) -> None:
+    add = _group(command, "rounds of experiments")
+    add("--tested", "FILE", "earlier rankings, with a column outcome: yes, no or blank", nargs="+")
+    add("--save", "FILE", "save the fit with its outcomes, for the command rank")
 
 
 def _fit_files(command: argparse.ArgumentParser) -> None:

@@ -16,14 +16,14 @@ from bayeslayer.support.errors import counted
 from bayeslayer.support.settings import ENGINES, Settings
 
 _FOR_ONE_LAYER = (
-    *("similar", "unknown", "unknown_nodes", "unknown_nodes_file", "absent", "explain", "save"),
-    *results.FILES,
+    *("similar", "unknown", "unknown_nodes", "unknown_nodes_file", "absent", "explain"),
+    *("tested", "save", *results.FILES),
 )
 
 
 def run(args: Namespace, messages: Messages) -> None:
     settings = Settings(**given(args, FITTING))
-    results.check(args, settings)
+    results.check(args, settings, tested=bool(args.tested))
     if args.report is None:
         refuse(
             args, ["hidden", "repeats"], "is for --report; add that, or use the command evaluate"
@@ -69,10 +69,13 @@ def _one_layer(
         model = "paper"  # which serves where there is nothing to learn from
         refuse(args, ["missing"], f"needs a layer with links, and {layer!r} has none; leave it out")
     refuse_unused(args, [model])
+    outcomes = inputs.outcomes(args, net.nodes, target.name)
 
     evaluation = _evaluation(net, layer, known, args, messages) if args.hidden else None
     with messages.long_work():
         result = fit(net, layer, **given(args, FITTING), **known)
+    if outcomes is not None:
+        result = result.update(outcomes)
     if args.save:
         outputs.write(args.save, result.save, messages)
     if result.settings["inference"] != "map":

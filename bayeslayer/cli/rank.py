@@ -1,17 +1,22 @@
-"""``bayeslayer rank``: rank from a saved fit."""
+"""``bayeslayer rank``: rank from a saved fit, which may first learn from tested pairs."""
 
 import os
 from argparse import Namespace
 
-from bayeslayer.cli import outputs, results
+from bayeslayer.cli import inputs, outputs, results
 from bayeslayer.cli.messages import Messages
-from bayeslayer.result import load
+from bayeslayer.cli.options import refuse
+from bayeslayer.result import fitted_of, load
 from bayeslayer.storage.archive import is_saved_fit
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.settings import Settings
 
 
 def run(args: Namespace, messages: Messages) -> None:
+    if not args.tested:
+        refuse(args, ["save"], "would only copy the fit; add --tested, or leave it out")
+    if not args.tested and not args.nodes_file:
+        refuse(args, ["encoding"], "is for --tested and --nodes-file; leave it out")
     outputs.check_paths(args)
     path = os.path.expanduser(args.fit)
     try:
@@ -20,6 +25,11 @@ def run(args: Namespace, messages: Messages) -> None:
         if is_saved_fit(path):
             raise
         raise InputError(f"{error} For a network, use the command predict.") from None
-    results.check(args, Settings(**result.settings))
+    tested = bool(args.tested) or fitted_of(result).outcomes is not None
+    results.check(args, Settings(**result.settings), tested)
     chosen = results.choose(args, result.nodes)
+    if (outcomes := inputs.outcomes(args, result.nodes, result.layer)) is not None:
+        result = result.update(outcomes)
+    if args.save:
+        outputs.write(args.save, result.save, messages)
     results.present(result, chosen, args, messages)

@@ -27,10 +27,12 @@ class Chosen(NamedTuple):
     pair: list[Hashable] | None
 
 
-def check(args: Namespace, settings: Settings) -> None:
-    """Refuse what a fit with these settings cannot give."""
-    RankOptions(**given(args, RANKING)).check_against(settings)
-    for name in given(args, ["interval", "diagnostics", "predictive_check"]):
+def check(args: Namespace, settings: Settings, tested: bool) -> None:
+    """Refuse what a fit with these settings, and with or without outcomes, cannot give."""
+    RankOptions(**given(args, RANKING)).check_against(settings, tested)
+    if args.interval is not None and not tested and args.missing is None:
+        settings.require_draws(flag("interval"))
+    for name in given(args, ["diagnostics", "predictive_check"]):
         settings.require_draws(flag(name))
     if settings.model == "mle":
         refuse(args, ["layer_table"], "would be empty, as mle uses no other layer; leave it out")
@@ -93,12 +95,21 @@ def present(
 def show_ranking(ranking: pd.DataFrame, args: Namespace, messages: Messages) -> None:
     outputs.show(ranking, args, messages)
     if ranking.empty:
-        messages.note("No pair is left to rank: each is a link already, or is given as absent.")
-    elif "expected_links" in ranking.attrs:
+        messages.note("No pair is left to rank: each is a link already, was tested or is absent.")
+        return
+    stated = ranking.attrs
+    if "expected_links" in stated:
+        low, high = stated["expected_interval"]
+        basis = "by the outcomes so far"
+        if stated["missing"] is not None:
+            basis = f"if {100 * stated['missing']:g}% of the links are missing"
         messages.say(
-            f"Expect about {ranking.attrs['expected_links']:,.1f} true links among these "
-            f"{counted(len(ranking), 'pair')}, if {100 * args.missing:g}% of the links are missing."
+            f"Expect about {stated['expected_links']:,.1f} true links among these "
+            f"{counted(len(ranking), 'pair')} ({100 * stated['interval']:g}% interval: {low:,} to "
+            f"{high:,}), {basis}."
         )
+    for note in stated["notes"]:
+        messages.note(note)
 
 
 def _report(

@@ -51,6 +51,8 @@ def read_tested(
         end: pd.Series(_nodes(table, columns[end], end, restorer, nodes, present), dtype=object)
         for end in _COLUMNS[:2]
     }
+    for row in [n for n, (a, b) in enumerate(zip(*ends.values(), strict=True)) if a == b][:1]:
+        raise table.error(f"it pairs {ends['source'][row]!r} with itself; remove the row.", row)
     for note in source.all_notes():
         warn(note)
     return pd.DataFrame(ends | {"outcome": pd.Series(outcomes, dtype=bool)})

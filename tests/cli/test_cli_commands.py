@@ -54,7 +54,10 @@ def test_flags_reach_the_fit_and_the_ranking(run, net):
 
 
 def test_missing_states_the_expected_links(run):
-    table, (line,) = run(PREDICT, "--missing", "0.15")
+    _, (_, line, note) = run(PREDICT, "--missing", "0.15", "--output", "a.csv")
+    table = pd.read_csv("a.csv")
+    assert "missing at random" in note
+    assert re.search(r"\(90% interval: \d+ to \d+\), if 15%", line)
     assert f"about {table['probability'].sum():.1f} true links among these 20 pairs" in line
 
 

@@ -247,6 +247,7 @@ def test_a_label_that_may_have_been_another_is_noted(tmp_path):
         ("", "no outcome is filled in"),
         ("a,b,1,no\na,bb,1,no\n", "line 3: There is no node 'bb'. Did you mean 'b'"),
         ("a,7,1,no\n", "made '7' of any of '07', '007'"),
+        ("a,a,1,no\n", "line 2: it pairs 'a' with itself"),
         ("a,,1,no\n", "has no target"),
         ("a,b,0,1,no\n", "more than the table's 4 cells"),
     ],
