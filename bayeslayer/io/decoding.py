@@ -49,6 +49,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
 
 def tidy(cell: str) -> str:
     """Even out spaces and accents, so that labels which look the same are the same."""
+    if cell.isascii():
+        return cell.strip()
     return unicodedata.normalize("NFC", cell.translate(_INVISIBLE).strip())
 
 

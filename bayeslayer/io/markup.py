@@ -41,7 +41,8 @@ def _parse(source: Source, kind: str) -> Element:
     try:
         for start in range(0, len(text), _CHUNK):
             parser.feed(text[start : start + _CHUNK])
-            for event, *_, element in parser.read_events():
+            for found in parser.read_events():
+                event, element = found[0], found[-1]
                 depth += 1 if event == "start" else -1
                 source.check_size(depth, limits.NESTING, "levels of nesting")
                 if event == "end" and isinstance(element, Element):

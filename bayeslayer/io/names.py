@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 Roles = dict[str, int]  # role → column, from 0
 
@@ -15,7 +16,7 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
-_TRIPLES = _pairs("subject/object head/tail subj/obj h/t s/o")
+_TRIPLES = _pairs("subject/object head/tail subj/obj h/t s/o e1/e2")
 _ONE_WAY = _pairs(
     "origin/destination sender/receiver sender/recipient ego/alter exporter/importer "
     "regulator/target tf/target"
@@ -30,7 +31,7 @@ _DIRECTED_ENDS = [
 # These count only where no other pair is there, since they can name mere details of a link.
 _RARE_ONE_WAY = _pairs(
     "caller/callee citing/cited follower/followee predator/prey lender/borrower seller/buyer "
-    "supplier/customer reporter/partner"
+    "supplier/customer reporter/partner donor/recipient"
 )
 _TWO_KINDS = _pairs(
     "drug/target drug/protein drug/disease compound/target chemical/protein ligand/receptor "
@@ -72,15 +73,26 @@ SINGLE = {
     ),
     "weight": ("weight", "weights", "edgeweight", "w", "count", "strength", "value"),
 }
-ROW_NUMBERS = ("", "id", "index", "unnamed0", "edgeid", "row", "rowid", "rownames", "indexlevel0")
+ROW_NUMBERS = (
+    "",
+    "id",
+    "index",
+    "unnamed0",
+    "edgeid",
+    "row",
+    "rowid",
+    "rownames",
+    "indexlevel0",
+    "level0",
+)
 # Of a column that says whether its row is a link. The weak ones could be layers as well.
 OUTCOMES = _words(
     "label labels edgelabel linklabel truelabel classlabel islink isedge haslink hasedge istrue "
-    "ispositive outcome truth groundtruth ytrue"
+    "ispositive outcome truth groundtruth ytrue isinteraction"
 )
 WEAK_OUTCOMES = _words(
     "y class target link linked edge exists present connected interaction interacts observed "
-    "positive true real gold"
+    "positive true real gold binds interacting associated"
 )
 # The last word of a column's name, which may be followed by one of CODE_WORDS.
 LAYER_WORDS = _words(
@@ -91,7 +103,7 @@ CODE_WORDS = _words("id code name label no number 2 4 6")
 RECORD_WORDS = _words(
     "id ids uid suid index idx code pmid pmids pubmed doi url reference references author year yr "
     "month day date period timestamp datetime pvalue pval padj qvalue fdr rank remark remarks note "
-    "notes comment comments description split fold taxid taxon"
+    "notes comment comments description split fold taxid taxon lat lon latitude longitude"
 )
 # The first word of the name of a column that may be made from the others.
 SUMMARY_WORDS = _words(
@@ -101,6 +113,7 @@ CATALOGUE_KEYS = ("nodeid", "layerid", "id")
 CATALOGUE_LABELS = ("nodelabel", "layerlabel", "label", "name", "node", "layer")
 
 
+@lru_cache(4096)
 def simplified(name: str) -> str:
     """Return 'edgeweight' for 'Edge_Weight (kg)'."""
     return re.sub(r"\([^()]*\)|[\W_]", "", unicodedata.normalize("NFKC", name).casefold())

@@ -1,5 +1,6 @@
 """The roles of columns whose names say nothing, from their order and their values."""
 
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -35,9 +36,14 @@ class _Evidence:
     def equal(self, a: int, b: int) -> float:
         return float(np.mean(self.columns[a] == self.columns[b]))
 
+    @cached_property
     def pairs_are_new(self) -> bool:
         """Say whether the first two columns hardly repeat a pair, as in a single layer."""
         return pd.DataFrame(dict(enumerate(self.columns[:2]))).duplicated().mean() <= 0.05
+
+    def is_simple(self) -> bool:
+        """Say whether the first two columns make links without repeats or loops."""
+        return not self.equal(0, 1) and self.pairs_are_new
 
     def is_whole(self, column: int) -> bool:
         return all(cell.isdecimal() and len(cell) < 20 for cell in self.values[column] - {""})
@@ -48,13 +54,14 @@ class _Evidence:
             return False
         numbers = [int(cell) for cell in self.values[column] - {""}]
         close = max(numbers) - min(numbers) < 2 * len(numbers)
-        return close or not self.pairs_are_new()
+        return close or not self.pairs_are_new
 
 
-def guess_order(cells: np.ndarray, one_layer: bool) -> list[Order]:
+def guess_order(cells: np.ndarray, one_layer: bool, weight_third: bool) -> list[Order]:
     """Return the likely orders of the columns: one, or none or several if it stays unclear.
 
-    ``one_layer`` says that the file is expected to hold a single layer.
+    ``one_layer`` says that the file is expected to hold a single layer, and ``weight_third`` that
+    its suffix is that of a program which writes source, target and weight.
     """
     width = cells.shape[1]
     if width not in (3, 4, 5):
@@ -66,9 +73,13 @@ def guess_order(cells: np.ndarray, one_layer: bool) -> list[Order]:
         paired = len(cells) > 4 and seen.sizes[3] > 1 and seen.equal(1, 3) > 0.7
         if paired or not seen.numeric[3]:
             return [EXTENDED] if paired and not seen.numeric[3] else []
-    if all(seen.numeric[:3]):
-        return [ONE_LAYER] if width == 3 and one_layer else _order_of_numbers(seen, width)
-    return _order_of_words(seen, width, one_layer)
+    if not all(seen.numeric[:3]):
+        orders = _order_of_words(seen, width, one_layer)
+    elif width == 3 and (one_layer or (weight_third and seen.is_simple())):
+        orders = [ONE_LAYER]
+    else:
+        orders = _order_of_numbers(seen, width)
+    return [ONE_LAYER] if weight_third and ONE_LAYER in orders else orders
 
 
 def alike_columns(cells: np.ndarray) -> tuple[int, int] | None:
@@ -109,11 +120,15 @@ def _order_of_numbers(seen: _Evidence, width: int) -> list[Order]:
             return [LAYER_FIRST, TRIPLES]
     ends_first = seen.shared(0, 1) > seen.shared(1, 2)
     few_first = (2 * first if width == 3 else first + 1) <= min(middle, last)
-    single = seen.enough and seen.pairs_are_new() and not few_first
+    single = seen.enough and seen.pairs_are_new and not few_first
+    # Read with the layer first, even a short list of weighted links has loops or stray labels.
+    single |= width == 3 and first > 2 and seen.is_simple() and (ends_first or seen.equal(1, 2) > 0)
     if single and (seen.shared(0, 1) >= _ALIKE or 3 * first > len(seen.columns[0]) or first > last):
         plain = width == 3 and (ends_first or first > last) and not seen.could_be_layers(2)
         return [ONE_LAYER] if plain else [LAYER_FIRST, ONE_LAYER if width == 3 else LAYER_THIRD]
-    return [LAYER_FIRST, LAYER_THIRD] if ends_first and last < first else [LAYER_FIRST]
+    if ends_first and last < first:
+        return [LAYER_FIRST, LAYER_THIRD, *[ONE_LAYER] * (width == 3)]
+    return [LAYER_FIRST]
 
 
 def _is_extended(seen: _Evidence) -> bool:

@@ -13,7 +13,6 @@ from bayeslayer.io.order import (
     ENOUGH_ROWS,
     EXTENDED,
     LAYER_FIRST,
-    ONE_LAYER,
     TRIPLES,
     Order,
     alike_columns,
@@ -149,9 +148,7 @@ def _by_order(table: Table, free: list[int]) -> Layout:
     source, cells, names = table.source, table.cells[:, free], table.names
     if names and not vocabulary.are_default(names) and len(free) > 2 + source.one_layer:
         raise _ask(table, "cannot tell which columns are the source and the target")
-    orders = guess_order(cells, source.one_layer)
-    if ONE_LAYER in orders and source.suffix in _WEIGHTED_SUFFIXES:
-        orders = [ONE_LAYER]
+    orders = guess_order(cells, source.one_layer, source.suffix in _WEIGHTED_SUFFIXES)
     few_numbers = len(table) < ENOUGH_ROWS and mostly_numbers(cells[:, 0]) and len(free) == 3
     if len(orders) != 1 or (names and few_numbers and "source" in usual_roles(names)):
         # R's V1 and V2 are the usual names of two vertices as well.

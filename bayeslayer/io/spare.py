@@ -131,11 +131,13 @@ class Spare:
             return False
         if parts[-1] in names.RECORD_WORDS or "".join(parts) in names.RECORD_WORDS:
             return True
-        if numbers is None or len(cells) < ENOUGH_ROWS or (present % 1).any():
+        if numbers is None or (present % 1).any():
             return False
-        counts_rows = column == 0 and (np.diff(numbers) == 1).all()
-        is_year = _YEARS[0] <= present.min() and present.max() <= _YEARS[1]
+        counts_rows = column < min(self.ends) and len(cells) > 2 and (np.diff(numbers) == 1).all()
         is_instant = "time" in parts and present.min() > 1e8  # seconds since 1970
+        is_year = (
+            len(cells) >= ENOUGH_ROWS and _YEARS[0] <= present.min() <= present.max() <= _YEARS[1]
+        )
         return bool(counts_rows or is_year or is_instant or self._numbers_an_end(column))
 
     def _is_about(self, parts: list[str], end: int) -> bool:

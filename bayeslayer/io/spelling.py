@@ -44,7 +44,7 @@ def one_spelling(source: Source, links: Links, nodes: set[str]) -> tuple[Links, 
     ends = {end: links.frame[end].map(spelt).astype(object) for end in ("source", "target")}
     sides = {name: ([*map(spelt, a)], [*map(spelt, b)]) for name, (a, b) in links.sides.items()}
     carried = {spelt(node): values for node, values in links.carried.items()}
-    links = replace(links, frame=links.frame.assign(**ends), sides=sides, carried=carried)
+    links = replace(links, frame=links.frame.assign(**ends), sides={**sides}, carried=carried)
     return links, set(map(spelt, nodes))
 
 

@@ -1,10 +1,10 @@
 """A rectangle of text cells, from delimited text or a workbook."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import chain
-from operator import methodcaller
+from itertools import chain, count
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +14,10 @@ from bayeslayer.io.decoding import tidy
 from bayeslayer.io.delimited import Row, parse, split_lines, with_quotes_closed
 from bayeslayer.io.source import Source
 from bayeslayer.io.workbook import ERROR_VALUES, sheet_rows
-from bayeslayer.support.arrays import Bools
+from bayeslayer.support.arrays import Bools, Ints
 from bayeslayer.support.errors import InputError
+
+_LINES_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -79,13 +81,24 @@ def read_table(source: Source, stray_quotes: bool = False) -> Table:
     if odd_spaces or b'"' in source.data:
         mend = partial(with_quotes_closed, delimiter=delimiter) if stray_quotes else str
         return gather(source, parse(source, map(mend, lines), delimiter), delimiter)
-    # Without quotes each line is one row, and splitting it is several times faster.
-    split = str.split if delimiter == " " else methodcaller("split", delimiter)
-    widths = np.fromiter(map(len, map(split, lines)), int, len(lines))
-    source.check_size(int(widths.sum()), limits.CELLS, "cells")
-    return _rectangle(
-        source, _tidied(map(split, lines)), widths, np.arange(len(lines)) + 1, delimiter
-    )
+    flat, widths = _split_plainly(source, lines, delimiter)
+    return _rectangle(source, flat, widths, np.arange(len(lines)) + 1, delimiter)
+
+
+def _split_plainly(source: Source, lines: list[str], delimiter: str) -> tuple[np.ndarray, Ints]:
+    """Return the cells and each line's number of them. Without quotes, many lines split at once."""
+    end = "\0" if delimiter == " " else "\n"  # no line holds either
+    numbers = defaultdict(count(1).__next__, {end: 0})
+    parts, size = [], 0
+    for start in range(0, len(lines), _LINES_AT_ONCE):
+        some = lines[start : start + _LINES_AT_ONCE]
+        text = f"{delimiter}{end}{delimiter}".join(some) + delimiter + end
+        cells = text.split(None if delimiter == " " else delimiter)
+        size += len(cells) - len(some)
+        source.check_size(size, limits.CELLS, "cells")
+        parts.append(np.fromiter(map(numbers.__getitem__, cells), np.int32, len(cells)))
+    codes, texts = np.concatenate(parts), np.array([*map(tidy, numbers)], object)
+    return texts[codes[codes > 0]], np.diff(np.flatnonzero(codes == 0), prepend=-1) - 1
 
 
 def gather(source: Source, rows: Iterable[Row], delimiter: str | None = None) -> Table:
@@ -100,7 +113,8 @@ def gather(source: Source, rows: Iterable[Row], delimiter: str | None = None) ->
             source.check_size(size, limits.CELLS, "cells")
             yield cells
 
-    flat = _tidied(measured())
+    # The cache also makes equal cells share one string, which saves most of the memory.
+    flat = np.fromiter(map(cache(tidy), chain.from_iterable(measured())), object)
     return _rectangle(source, flat, np.array(widths, int), lines, delimiter)
 
 
@@ -112,20 +126,19 @@ def named_table(source: Source, names: list[str], rows: Iterable[Row]) -> Table:
     return replace(table, cells=cells, names=names)
 
 
-def _tidied(rows: Iterable[list[str]]) -> np.ndarray:
-    # The cache also makes equal cells share one string, which saves most of the memory.
-    return np.fromiter(map(cache(tidy), chain.from_iterable(rows)), object)
-
-
 def _rectangle(
     source: Source, flat: np.ndarray, widths: np.ndarray, lines: ArrayLike, delimiter: str | None
 ) -> Table:
     """Lay out the cells of rows with these ``widths``, and drop the empty rows."""
     width = int(widths.max(initial=0))
     source.check_size(len(widths) * width, limits.CELLS, "cells")
-    cells = np.full((len(widths), width), "", object)
-    cells[np.arange(width) < widths[:, None]] = flat
+    widths, lines = widths[widths > 0], np.asarray(lines, int)[widths > 0]
+    if len(flat) == len(widths) * width:
+        cells = flat.reshape(len(widths), width)
+    else:
+        cells = np.full((len(widths), width), "", object)
+        cells[np.arange(width) < widths[:, None]] = flat
     filled = cells.astype(bool)
     margin = int(filled.any(axis=0).argmax()) if delimiter is None and filled.any() else 0
-    table = Table(source, cells[:, margin:], np.asarray(lines, int), delimiter)
-    return table.take(filled.any(axis=1))
+    table = Table(source, cells[:, margin:], lines, delimiter)
+    return table.take(np.asarray(filled.any(axis=1)))

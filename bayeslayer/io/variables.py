@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +14,7 @@ from bayeslayer.io.links import Links, merge
 from bayeslayer.io.source import Source
 from bayeslayer.io.weights import note_gaps
 
-Array = np.ndarray | sparse.sparray
+Array: TypeAlias = np.ndarray | sparse.sparray
 
 _LIST_WIDTH = 4  # layer, source, target, weight
 

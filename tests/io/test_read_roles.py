@@ -67,6 +67,8 @@ def test_triples_have_the_layer_in_the_middle_and_a_direction(tmp_path, header, 
         ('"","caller","callee","minutes"', '"{n}",{i},{j},{w}', "x,{i},{j},{w}"),
         ('"V1","V2","V3"', '"{layer}","{a}","{b}"', "{layer},{a},{b},1"),
         ("Var1,Var2,value,L1", "{a},{b},{w},{layer}", "{layer},{a},{b},{w}"),
+        ('"","X","from","to","n"', '"{n}",{n},{i},{j},{w}', "x,{i},{j},{w}"),
+        ("source,target,rating,time", "{i},{j},{w},14000000{i}", "x,{i},{j},{w}"),
         ("source,target,year", "{a},{b},{year}", "x,{a},{b},1"),
         ("gene1,gene2,score,pvalue", "{a},{b},0.{w},0.0{n}", "x,{a},{b},0.{w}"),
         ("subject,score,object", "{a},0.{w},{b}", "x,{a},{b},0.{w}"),
@@ -114,6 +116,12 @@ def test_of_two_likely_readings_the_refusal_gives_the_flag_for_each(tmp_path, he
     flags = re.findall(r"to ((?:\w+=\d ?)+)", refusal(path))
     nets = [read(path, columns=dict(x.split("=") for x in flag.split())) for flag in flags]
     assert sorted(len(net.layers) > 1 for net in nets) == [False, True]
+
+
+@pytest.mark.parametrize("name", ["x.txt", "x.edges", "x.edgelist"])
+def test_a_short_list_of_whole_weights_is_not_read_with_the_layer_first(tmp_path, name):
+    net = read(write(tmp_path / name, "1 6 40\n2 4 8\n4 1 17\n6 2 3\n"), True)
+    assert links(net) == {("x", *row) for row in zip("1246", "6412", (40, 8, 17, 3), strict=True)}
 
 
 def test_a_training_table_with_an_unlabelled_row(tmp_path):

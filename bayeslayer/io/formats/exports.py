@@ -160,7 +160,7 @@ def _without_non_links(table: Table, export: Export, ends: dict[str, int]) -> Ta
         denied = np.array([TRUTH.get(x.casefold(), False) for x in table.cells[:, column]], bool)
         table = _without(table, denied, "of a negative result")
     if export.negative:
-        alone = np.isin(table.cells[:, list(ends.values())], _ABSENT).any(axis=1)
+        alone = np.isin(table.cells[:, list(ends.values())], _ABSENT).sum(axis=1) > 0
         table = _without(table, alone, "with only one interactor")
     for role, column in ends.items():
         _require(table, column, role)
