@@ -9,6 +9,7 @@ import pandas as pd
 from bayeslayer.checks import diagnostics, predictive
 from bayeslayer.ranking import explanation
 from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.ranking.summary import fit_html
 from bayeslayer.ranking.support import support_table
 from bayeslayer.ranking.table import rank
 from bayeslayer.ranking.updating import updated
@@ -202,6 +203,9 @@ class Result:
             f"<Result: layer {target.name!r} with {counted(target.n_links, 'link')}, model "
             f"{settings.model}, inference {settings.inference}>"
         )
+
+    def _repr_html_(self) -> str:
+        return fit_html(self._fitted, repr(self)[1:-1])
 
     def _sampled(self, purpose: str) -> Fitted:
         self._fitted.settings.require_draws(purpose)

@@ -6,10 +6,6 @@ import pandas as pd
 from bayeslayer.evidence.keys import Reason
 from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.support.arrays import TINY, Ends, values_at
-from bayeslayer.support.errors import counted
-
-# A second reason is named if it is at least this share of the score.
-_WORTH_NAMING = 0.2
 
 
 def group_names(count: int) -> list[str]:
@@ -54,20 +50,6 @@ def _with_later_stages(fitted: Fitted, i: Ends, j: Ends, parts: pd.DataFrame) ->
     return parts.mul(fitted.target.blocks.hold(i, j), axis=0)
 
 
-def evidence(fitted: Fitted, i: Ends, j: Ends) -> list[str]:
-    """Name each pair's main reasons in a few words."""
-    table, channels = reasons(fitted, i, j), fitted.rates.channels
-    names, parts = table.columns, table.to_numpy()
-    texts = []
-    for row, holders in zip(parts, _name_holders(fitted, i, j), strict=True):
-        first, *others = np.argsort(-row, kind="stable")[:2]
-        main = [names[first], *(names[k] for k in others if row[k] >= _WORTH_NAMING * row.sum())]
-        if holders and not channels:  # the paper's model borrows through its prior, not a term
-            main = [Reason.OTHER_LAYERS, main[0]]
-        texts.append("; ".join(holders or x if x == Reason.OTHER_LAYERS else x for x in main))
-    return texts
-
-
 def layer_table(fitted: Fitted) -> pd.DataFrame:
     """Return each other layer's similarity and, if weights were learned, its weight and share."""
     rates, names = fitted.rates, list(fitted.lenders.layers)
@@ -91,22 +73,6 @@ def layer_table(fitted: Fitted) -> pd.DataFrame:
     table["weight"] = _mean_weights(fitted)
     table["share"] = own + [pooled[row].sum() for row in held]
     return table.sort_values("share", ascending=False, kind="stable")
-
-
-def _name_holders(fitted: Fitted, i: np.ndarray, j: np.ndarray) -> list[str]:
-    """Name the layer of most weight, or else the most similar, among those that hold each pair."""
-    names, held = list(fitted.lenders.layers), _held(fitted, i, j)
-    if not names:
-        return [""] * len(i)
-    order = np.argsort(-_mean_weights(fitted), kind="stable")
-    return [
-        f"also in layer {names[best]}" + f" and {counted(count - 1, 'other')}" * (count > 1)
-        if count
-        else ""
-        for best, count in zip(
-            order[held[order].argmax(axis=0)], held.sum(axis=0).tolist(), strict=True
-        )
-    ]
 
 
 def _mean_weights(fitted: Fitted) -> np.ndarray:

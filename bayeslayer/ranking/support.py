@@ -2,19 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bayeslayer.evidence.keys import Reason
-from bayeslayer.ranking import pending
+from bayeslayer.ranking.explanation import reasons
 from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.ranking.support_clues import ATTRIBUTE, SIMILARITY, Clue, finders
 from bayeslayer.ranking.support_view import Link, View
 from bayeslayer.ranking.support_words import phrase, sentence
-from bayeslayer.support.arrays import Bools, Ends
+from bayeslayer.support.arrays import Bools, Ends, PerPair
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.text import printable
 
@@ -40,12 +40,19 @@ class Support(NamedTuple):
 
 def parts_by_kind(fitted: Fitted, i: Ends, j: Ends) -> pd.DataFrame:
     """Return each pair's signed parts of its score, with one column for each kind of clue."""
-    parts = pending.reasons(fitted, i, j).rename(columns=str)
-    return (
-        parts
-        if pending.version_1(fitted)
-        else parts.rename(columns=_MERGED).T.groupby(level=0).sum().T
-    )
+    parts, data = reasons(fitted, i, j), fitted.node_data
+    kinds = {} if fitted.version_1 else {reason: [kind] for reason, kind in _MERGED.items()}
+    # A part that two attributes or all similarities earn together is split evenly among them.
+    for start, names in (
+        *((ATTRIBUTE, pair) for pair in permutations(data.categories, 2)),
+        (SIMILARITY, tuple(data.similarities)),
+    ):
+        kinds[start + " and ".join(names)] = [start + name for name in names]
+    columns: dict[str, PerPair] = {}
+    for reason, part in parts.items():
+        for kind in (among := kinds.get(reason, [str(reason)])):
+            columns[kind] = columns.get(kind, 0) + part.to_numpy() / len(among)
+    return pd.DataFrame(columns)
 
 
 def support_table(fitted: Fitted, i: int, j: int, top: int) -> pd.DataFrame:
@@ -61,7 +68,7 @@ def support_table(fitted: Fitted, i: int, j: int, top: int) -> pd.DataFrame:
 
 def support_of_pair(fitted: Fitted, i: int, j: int, top: int) -> list[Support]:
     """Return the strongest clues that have at most ``top`` links between them, and at least one."""
-    if pending.version_1(fitted):
+    if fitted.version_1:
         raise InputError(
             "This fit was saved in format 1, which lacks what support needs; refit the network, "
             "and save it again."
@@ -120,7 +127,7 @@ def evidence(fitted: Fitted, i: Ends, j: Ends) -> list[str]:
     for pair, order in enumerate(np.argsort(search.places, axis=1).tolist()):
         clues, ranked = search.found[pair], [kind for kind in order if named[pair, kind]]
         main = ranked[:1] + [kind for kind in ranked[1:2] if large[pair, kind]]
-        if clues and clues.keys().isdisjoint(main) and not pending.version_1(fitted):
+        if clues and clues.keys().isdisjoint(main) and not fitted.version_1:
             main[1:] = [next(kind for kind in ranked if kind in clues)]
         words = (
             phrase(search.view, search.names[kind], clues[kind][0])
@@ -137,7 +144,7 @@ class _Search:
 
     def __init__(self, fitted: Fitted, i: Ends, j: Ends, parts: pd.DataFrame, count: int) -> None:
         self.view, self.count, self.finders = View(fitted, i, j), count, finders(fitted)
-        if pending.version_1(fitted):  # whose evidence named the layers, and nothing else
+        if fitted.version_1:  # whose evidence named the layers, and nothing else
             self.finders = {name: self.finders[name] for name in [Reason.OTHER_LAYERS.value]}
         self.names: list[str] = list(dict.fromkeys([*self.finders, *parts.columns]))
         pulls = parts.reindex(columns=self.names, fill_value=0.0)

@@ -14,7 +14,6 @@ from scipy import sparse
 
 from bayeslayer.evidence.keys import Reason
 from bayeslayer.kernels.walks import Rows, best_of_rows, steps
-from bayeslayer.ranking import pending
 from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.ranking.support_view import View
 from bayeslayer.refinement.likeness import jaccard
@@ -29,7 +28,7 @@ class Clue(NamedTuple):
     pair: int
     route: tuple[int, ...]  # the nodes from the pair's source to its target
     strength: float  # comparable only within one kind
-    total: int  # how many clues of this kind the pair has, or 0 if they were not counted
+    total: int  # how many clues of this kind the pair has; of paths, how many different last steps
     like: int | None = None  # the end, source or target, that the middle node resembles
     layer: Hashable = None  # the layer that joins the two ends themselves
     anywhere: bool = False  # it was found in all layers together
@@ -53,7 +52,7 @@ def finders(fitted: Fitted) -> dict[str, Finder]:
         Reason.NEIGHBOURS.value: here_or_anywhere(_shared_neighbours),
         Reason.PATHS.value: here_or_anywhere(_paths),
     }
-    data = pending.node_data(fitted)
+    data = fitted.node_data
     found |= {SIMILARITY + name: partial(_alike_by_similarity, name) for name in data.similarities}
     for name in (*data.categories, *data.numbers):
         found[ATTRIBUTE + name] = partial(_alike_by_attribute, name)
@@ -112,7 +111,7 @@ def _paths(view: View, pairs: Ints, count: int, anywhere: bool) -> list[Clue]:
     i, last, j = np.array([clue.route for clue in ends], int).reshape(-1, 3).T
     before = _strongest(steps(Rows.of(first), middle.T.tocsr(), i, last), i, j, 1)
     return [
-        ends[row]._replace(route=(int(i[row]), k, *ends[row].route[1:]), total=0, anywhere=anywhere)
+        ends[row]._replace(route=(int(i[row]), k, *ends[row].route[1:]), anywhere=anywhere)
         for row, k, _, _ in sorted(before)
     ]
 
@@ -127,12 +126,12 @@ def _alike_by_partners(view: View, pairs: Ints, count: int, anywhere: bool) -> l
 
 
 def _alike_by_similarity(name: str, view: View, pairs: Ints, count: int) -> list[Clue]:
-    likeness = partial(steps, Rows.of(pending.node_data(view.fitted).similarities[name]))
+    likeness = partial(steps, Rows.of(view.fitted.node_data.similarities[name]))
     return _look_alikes(view, pairs, count, likeness, likeness)
 
 
 def _alike_by_attribute(name: str, view: View, pairs: Ints, count: int) -> list[Clue]:
-    data = pending.node_data(view.fitted)
+    data = view.fitted.node_data
     values: Floats
     if name in data.categories:
         codes = data.categories[name].codes

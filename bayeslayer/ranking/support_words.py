@@ -3,7 +3,6 @@
 import numpy as np
 
 from bayeslayer.evidence.keys import Reason
-from bayeslayer.ranking import pending
 from bayeslayer.ranking.support_clues import ATTRIBUTE, SIMILARITY, Clue
 from bayeslayer.ranking.support_view import Link, View
 from bayeslayer.support.errors import counted
@@ -35,11 +34,11 @@ def sentence(view: View, reason: str, clue: Clue, links: list[Link]) -> str:
     first, *middle, last = (_name(view, node) for node in clue.route)
     said = [_link(view, link) for link in links]
     plain = all(link.layer == view.fitted.target.name and not link.directed for link in links)
+    links_in_full = "" if plain else f": {', '.join(said)}"
     if reason == Reason.NEIGHBOURS:
-        return f"{middle[0]} is a neighbour of both{'' if plain else ': ' + ', '.join(said)}."
+        return f"{middle[0]} is a neighbour of both{links_in_full}."
     if reason == Reason.PATHS:
-        route = " – ".join([first, *middle, last]) if plain else ", ".join(said)
-        return f"A path joins them: {route}."
+        return f"A path runs through {' and '.join(middle)}{links_in_full}."
     if reason == Reason.REVERSE:
         return f"The reverse link is known: {said[0]}."
     if clue.like is None:
@@ -50,7 +49,7 @@ def sentence(view: View, reason: str, clue: Clue, links: list[Link]) -> str:
 
 
 def _likeness(view: View, reason: str, clue: Clue, like: int) -> str:
-    data, name, twin = pending.node_data(view.fitted), _name(view, like), clue.route[1]
+    data, name, twin = view.fitted.node_data, _name(view, like), clue.route[1]
     if reason.startswith(SIMILARITY):
         measure = printable(reason.removeprefix(SIMILARITY))
         return f"is like {name} by {measure} (similarity {clue.strength:.2g})"

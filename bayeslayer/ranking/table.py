@@ -7,9 +7,9 @@ import pandas as pd
 
 from bayeslayer.ranking.choice import choose, quantiles
 from bayeslayer.ranking.expectation import expect, expected_in_first
-from bayeslayer.ranking.explanation import evidence
 from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.ranking.memo import codes_of
+from bayeslayer.ranking.support import evidence
 from bayeslayer.ranking.wanted import Wanted
 from bayeslayer.support.arrays import Ends, Floats, Pairs, values_at
 from bayeslayer.support.errors import InputError, warn

@@ -31,6 +31,12 @@ def encode(fitted: Fitted) -> Saved:
             "layers": list(lenders.layers.values()),
             "similarity": list(lenders.similarity.values()),
             "n_chosen": lenders.n_chosen,
+            # The place of each directed layer, with its links if they were symmetrised.
+            "one_way": [
+                (place, None if target.directed else lenders.one_way[name])
+                for place, name in enumerate(lenders.layers)
+                if name in lenders.one_way
+            ],
         },
         "rates": {name: getattr(rates, name) for name in _RATE_FIELDS},
         "channels": [channels.encode(channel) for channel in rates.channels],
@@ -56,12 +62,16 @@ def decode(content: Saved) -> Fitted:
         dict(zip(lenders["names"], lenders[field], strict=True))
         for field in ("layers", "similarity")
     )
+    one_way = {
+        lenders["names"][place]: lenders["layers"][place] if links is None else links
+        for place, links in lenders.get("one_way", ())
+    }
     decoded = tuple(channels.decode(each, content["version"]) for each in content["channels"])
     blocks = Blocks(**content["blocks"] | {"names": tuple(content["blocks"]["names"])})
     categories = {name: Categories(codes, tuple(x)) for name, (codes, x) in data["categories"]}
     fitted = Fitted(
         Target(content["layer"], NodeIndex(content["nodes"]), **content["target"], blocks=blocks),
-        Lenders(layers, similarity, lenders["n_chosen"]),
+        Lenders(layers, similarity, lenders["n_chosen"], one_way),
         Settings(**content["settings"]),
         Rates(channels=decoded, **content["rates"]),
         tuple(content["vectors"]),
@@ -107,6 +117,7 @@ def _fit_together(fitted: Fitted) -> bool:
     target, rates, data, n = fitted.target, fitted.rates, fitted.node_data, fitted.target.n_nodes
     square = [target.links, target.unknown, target.absent]
     square += [*fitted.lenders.layers.values(), *data.similarities.values()]
+    square += fitted.lenders.one_way.values()
     codes = [(each.codes, len(each.values)) for each in data.categories.values()]
     codes.append((target.blocks.kind, len(target.blocks.joins)))
     return (

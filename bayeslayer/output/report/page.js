@@ -89,7 +89,7 @@
       html("small", {}, share < 0 ? `${-share}% against` : share ? `${share}%` : "under 1%"),
     ];
     const items = sentences.map((sentence) => html("li", {}, sentence));
-    const rest = more && html("li", { class: "quiet" }, `and ${number(more)} more`);
+    const rest = more && html("li", { class: "quiet" }, more);
     return [html("h4", {}, html("span", {}, name), ...size), html("ul", {}, ...items, rest)];
   }
 
@@ -205,9 +205,10 @@
     const ticked = table.getSelectedRowModel().rows.length;
     const chosen = batch();
     const links = data.probability && chosen.reduce((sum, index) => sum + data.probability[index], 0);
-    const matching = counted(rows.length, "pair") + (rows.length < lines.length ? " found" : "");
+    const matching = counted(rows.length, "pair");
+    const nodes = new Set(chosen.flatMap((index) => data.nodes[index])).size;
     byId("status").textContent =
-      (ticked ? `${number(ticked)} ticked` : matching) +
+      `${ticked ? `${number(ticked)} ticked` : matching} among ${counted(nodes, "node")}` +
       (links ? `, with about ${amount(links)} true links` : "");
     byId("download").textContent = `Download ${ticked ? "ticked " : ""}CSV`;
     byId("download").disabled = !chosen.length;
@@ -256,12 +257,12 @@
   addEventListener("resize", fitPanels);
 
   if (data.expected) {
-    const [expected, lower, upper] = data.expected;
+    const { expected, lower, upper } = data.expected;
     const first = () => Math.min(Math.max(Math.round(byId("first").value), 1), lines.length);
     byId("first").disabled = false;
     on("first", "input", () => {
       byId("expected").value = amount(expected[first() - 1]);
-      if (lower.length) byId("range").value = `${lower[first() - 1]} to ${upper[first() - 1]}`;
+      byId("range").value = `${lower[first() - 1]} to ${upper[first() - 1]}`;
     });
     on("first", "change", () => (byId("first").value = first()));
     on("tick-first", "click", () => {
@@ -269,6 +270,6 @@
       table.setRowSelection(Object.fromEntries(places));
     });
   }
-  document.body.classList.add("live");
   filter(); // a browser may have restored the fields
+  document.body.classList.add("live");
 })();

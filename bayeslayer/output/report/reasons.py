@@ -7,11 +7,10 @@ import pandas as pd
 
 from bayeslayer.evidence.keys import Reason
 from bayeslayer.output.sketch import sketch
-from bayeslayer.ranking import pending
 from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.ranking.support import Support, parts_by_kind, supports
 from bayeslayer.ranking.support_clues import ATTRIBUTE, SIMILARITY
-from bayeslayer.support.arrays import Ends
+from bayeslayer.support.arrays import Ends, Ints, Matrix
 from bayeslayer.support.errors import counted
 from bayeslayer.support.text import printable
 
@@ -27,10 +26,8 @@ class Kind(NamedTuple):
     meaning: str
 
 
-_DEGREES = Kind("Link counts", "The more links two nodes have, the likelier one between them is.")
-_PATTERN = Kind(
-    "Broad pattern", "The layer's overall density, and groups of nodes that link alike."
-)
+_DEGREES = Kind("Link counts", "Nodes with this many links, and such partners, often have more.")
+_PATTERN = Kind("Broad pattern", "The layer's density, and groups of nodes that link alike.")
 _KINDS: dict[str, Kind] = {
     Reason.OTHER_LAYERS: Kind("Other layers", "The same two nodes are linked in another layer."),
     Reason.REVERSE: Kind("Reverse link", "The link in the other direction is known."),
@@ -40,8 +37,11 @@ _KINDS: dict[str, Kind] = {
     Reason.UNMEASURED: Kind(
         "Never measured", "One node was never measured, and counts as typical."
     ),
+    Reason.OUTCOMES: Kind("Your tests", "Your outcomes so far favour these nodes, or such pairs."),
     Reason.BASE_RATE: _PATTERN,
-    **dict.fromkeys([Reason.BOTH_BUSY, Reason.ONE_BUSY, Reason.BOTH_QUIET], _DEGREES),
+    **dict.fromkeys(
+        [Reason.DEGREES, Reason.BOTH_BUSY, Reason.ONE_BUSY, Reason.BOTH_QUIET], _DEGREES
+    ),
 }
 
 
@@ -53,7 +53,9 @@ class Opened(NamedTuple):
 def kind_of(reason: str) -> Kind:
     name = printable(reason.partition(" ")[2])
     if reason.startswith(SIMILARITY):
-        return Kind(f"Similar {name}", f"Nodes that are similar by {name} have such links.")
+        return Kind(
+            f"Similar {name}", f"Nodes that are similar by {name} have links like this one."
+        )
     if reason.startswith(ATTRIBUTE):
         return Kind(f"By {name}", f"Nodes with such values of {name} have such links.")
     if reason.startswith("group ") or reason == "shared groups":
@@ -62,19 +64,18 @@ def kind_of(reason: str) -> Kind:
 
 
 def opened(fitted: Fitted, i: Ends, j: Ends) -> list[Opened]:
-    parts, named = parts_by_kind(fitted, i, j), not pending.version_1(fitted)
+    parts, named = parts_by_kind(fitted, i, j), not fitted.version_1
     found = supports(fitted, i, j, parts, _CLUES, _CLUES_OF_A_KIND) if named else [[] for _ in i]
     codes, kinds = pd.factorize(pd.Series([kind_of(x) for x in parts.columns], dtype=object))
     totals = parts.to_numpy() @ (codes[:, None] == np.arange(len(kinds)))
-    degrees = np.diff(fitted.target.links.indptr)
-    if fitted.target.directed:
-        degrees = degrees + np.bincount(fitted.target.links.indices, minlength=len(degrees))
+    tests = [fitted.outcomes.found, fitted.outcomes.failed] if fitted.outcomes else []
+    counts = np.stack([_pairs_by_node(fitted, each) for each in (fitted.target.links, *tests)], 1)
 
     rows = []
     for a, b, own, clues in zip(i.tolist(), j.tolist(), totals.tolist(), found, strict=True):
         shares, lines = _lines(fitted, dict(zip(kinds, own, strict=True)), clues)
         content: dict[str, object] = {
-            "nodes": [_about(fitted, node, int(degrees[node])) for node in (a, b)],
+            "nodes": [_about(fitted, node, *counts[node].tolist()) for node in (a, b)],
             "reasons": lines,
             "sketch": sketch(fitted, a, b, clues) if clues else None,
         }
@@ -99,25 +100,38 @@ def _lines(
     lines: list[object] = []
     for kind, share in shares.items():
         if (own := by_kind.get(kind, [])) or abs(share) >= _WORTH_A_LINE:
-            more = max(0, own[0].clue.total - len(own)) if own else 0
             words = [each.sentence for each in own] or [_without_links(kind, share)]
-            lines.append([kind.name, None if np.isnan(share) else round(100 * share), words, more])
+            lines.append(
+                [kind.name, None if np.isnan(share) else round(100 * share), words, _more(own)]
+            )
     return main, lines
 
 
+def _more(shown: list[Support]) -> str:
+    left = shown[0].clue.total - len(shown) if shown else 0
+    return f"and {'at least ' * (shown[0].reason == Reason.PATHS)}{left:,} more" if left > 0 else ""
+
+
 def _without_links(kind: Kind, share: float) -> str:
-    return kind.meaning if share > 0 else "There is less of this than a missing link tends to have."
+    return kind.meaning if share > 0 else "This lowers the score."
 
 
-def _about(fitted: Fitted, node: int, degree: int) -> list[str]:
+def _pairs_by_node(fitted: Fitted, pairs: Matrix) -> Ints:
+    incoming = np.bincount(pairs.indices, minlength=fitted.target.n_nodes)
+    return incoming + fitted.target.directed * np.diff(pairs.indptr)
+
+
+def _about(fitted: Fitted, node: int, degree: int, found: int = 0, failed: int = 0) -> list[str]:
     """Return a node's label, and what is known of it."""
-    target, data = fitted.target, pending.node_data(fitted)
+    target, data = fitted.target, fitted.node_data
     facts = [target.blocks.names[target.blocks.kind[node]]] if target.blocks.names else []
     facts.append(
         f"{counted(degree, 'known link')} in this layer"
         if target.measured[node]
         else "never measured in this layer"
     )
+    if found or failed:
+        facts.append(f"{found:,} of {counted(found + failed, 'test')} found a link")
     facts += [
         f"{x} {y.values[y.codes[node]]}" for x, y in data.categories.items() if y.codes[node] >= 0
     ]
