@@ -24,7 +24,7 @@ print(net.summary().to_string(index=False), end="\n\n")
 trial = bl.evaluate(net, layer, hidden=MISSING, repeats=3, k=20)
 print(trial[["model", "auc", "precision_at_k"]].round(2).to_string(index=False), end="\n\n")
 
-# After the experiments, add the new links to the file and pass the failures as absent=.
+# After the experiments, give the outcomes to result.update, as examples/rounds.py does.
 result = bl.fit(net, layer, inference="gibbs")
 pairs = result.rank(top=20, missing=MISSING)
 print(pairs.round(2).to_string(index=False))

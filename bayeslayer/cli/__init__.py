@@ -17,6 +17,7 @@ from bayeslayer.support.errors import InputError
 
 __all__ = ["main"]
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at 700, collecting takes a tenth of the imports' time
 _BAD_INPUT = 2
 _CLOSED_PIPE = 141  # what a shell reports of a program that SIGPIPE ended
 
@@ -26,6 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is not None:
         return _status(argv)
     interrupt.install()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if sys.argv[1:2] in (["predict"], ["evaluate"]):
         compilation_cache.install()
     status = _status(sys.argv[1:])

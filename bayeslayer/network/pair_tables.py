@@ -57,7 +57,7 @@ def _value(table: pd.DataFrame, rest: list[int], what: str) -> list[int]:
     found = named or [n for n in rest if types.is_numeric_dtype(table.iloc[:, n])]
     if len(found) != 1:
         raise InputError(
-            f"Any of the columns {examples(table.columns[found or rest], 6)} may hold the values "
+            f"Each of the columns {examples(table.columns[found or rest], 6)} may hold the values "
             f"of {what}; keep one, or name it value."
         )
     return found

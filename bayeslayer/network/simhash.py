@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,9 @@ _MAX_STEPS = 5_000
 _TOLERANCE = 1e-10
 
 
-def similarity(net: Multiplex, layer: Any, bits: int = 512, metric: str = "hamming") -> pd.Series:
+def similarity(
+    net: Multiplex, layer: Hashable, bits: int = 512, metric: str = "hamming"
+) -> pd.Series:
     """Return every other layer's similarity to ``layer``, best first.
 
     Under ``"hamming"`` 1 is alike and 0.5 unrelated; under ``"pearson"`` 0 is unrelated. A layer
