@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from bayeslayer.models.base import Model, Params
+from bayeslayer.models.base import Eager, Model, Params
 from bayeslayer.support.arrays import Floats
 from bayeslayer.support.progress import progress_bar
 from bayeslayer.support.settings import Settings
@@ -24,7 +24,7 @@ def find_mode(model: Model, settings: Settings) -> Mode:
 
 
 def climb(model: Model, params: Params, settings: Settings) -> Mode:
-    if not getattr(model, "runs_in_numpy", False):
+    if not isinstance(model, Eager):
         from bayeslayer.inference import compiled_em
 
         params, history, converged = compiled_em.climb(model, params, settings)
@@ -37,11 +37,9 @@ def climb(model: Model, params: Params, settings: Settings) -> Mode:
     ):
         while not converged and len(history) <= settings.max_iter:
             params, objective = model.sweep(params)
-            converged = settings.tol > 0 and not objective - history[-1] > settings.tol * abs(
-                objective
-            )
+            rise = objective - history[-1]
+            converged = settings.tol > 0 and not rise > settings.tol * abs(objective)
             history.append(objective)
             bar.update()
-        # A sweep reports the objective before its update, so the last one takes one sweep more.
-        history.append(model.sweep(params)[1])
+        history.append(model.objective(params))  # a sweep reports the one before its update
     return Mode(params, np.array(history[2:], float), converged)

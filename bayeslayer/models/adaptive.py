@@ -5,8 +5,8 @@
 A pair is a link if a Poisson(E_ij) count is positive; an undirected pair has rate E_ij + E_ji.
 Every parameter has a Gamma prior and, given the links' latent counts, a Gamma conditional.
 
-A MAP fit runs ``sweep.Adaptive`` in NumPy, which needs no compiling. The samplers get the same
-sweep in JAX, as ``sampled.Sampled``.
+A MAP fit runs ``sweep.Adaptive`` in NumPy, which needs no compiling, as ``newton.Accelerated``.
+The samplers get the same sweep in JAX, as ``sampled.Sampled``.
 """
 
 from typing import Annotated
@@ -16,6 +16,7 @@ import numpy as np
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.kernels.eager import Exposure, Sparse
 from bayeslayer.models.known import rectangles, unknown_pairs
+from bayeslayer.models.newton import Accelerated
 from bayeslayer.models.observed import Observed, tabulate
 from bayeslayer.models.stack import Stack
 from bayeslayer.models.sweep import Adaptive
@@ -42,7 +43,7 @@ def build(
     links, reverse, *tables = tabulate(target, channels, dtype)
     observed = Observed(Sparse(links), Sparse(reverse), *tables, target.directed, settings.counts)
     size = target.n_nodes, settings.n_components, len(channels)
-    return Adaptive(observed, _known(target), stack, priors, size), channels
+    return Accelerated(observed, _known(target), stack, priors, size), channels
 
 
 def _known(target: Target) -> tuple[Exposure, Exposure]:

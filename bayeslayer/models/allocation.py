@@ -45,7 +45,7 @@ class Allocated(Observed):
 
     def exposure(self, p: Params, name: str, weights: jax.Array) -> jax.Array:
         """Return the exposure of one parameter on the links alone, each with a weight."""
-        return jax.grad(lambda value: weights @ self._own(p | {name: value}).rate)(p[name])
+        return jax.grad(lambda value: weights @ self.own(p | {name: value}).rate)(p[name])
 
     def unit_terms(self, p: Params) -> jax.Array:
         """Return each term of each entry's E_ij at a weight of 1: the groups, then the channels."""

@@ -1,6 +1,6 @@
 """What an engine may ask of a model."""
 
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -11,10 +11,7 @@ Params = dict[str, Array]
 
 
 class Model(Protocol):
-    """A pytree of arrays, so that one compiled engine serves all data of the same shapes.
-
-    A model that only EM will see may hold NumPy's arrays instead, and set ``runs_in_numpy``.
-    """
+    """A pytree of arrays, so that one compiled engine serves all data of the same shapes."""
 
     def start(self, rng: np.random.Generator) -> Params:
         """Return a random point for EM to start from."""
@@ -33,6 +30,15 @@ class Model(Protocol):
 
     def terms(self, params: Params) -> Params:
         """Return the arrays that make up the rate, under the field names of ``Rates``."""
+
+
+@runtime_checkable
+class Eager(Protocol):
+    """A model that only EM will see may hold NumPy's arrays instead, and then has these too."""
+
+    runs_in_numpy: bool
+
+    def objective(self, params: Params) -> float: ...
 
 
 class Conjugate(Model, Protocol):

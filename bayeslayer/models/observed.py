@@ -14,7 +14,7 @@ from bayeslayer.network.target import Target
 from bayeslayer.support.arrays import TINY, Floats, Ints, Matrix
 
 
-class _Own(NamedTuple):
+class Own(NamedTuple):
     """For each entry (i, j):"""
 
     rate: Array  # E_ij
@@ -35,7 +35,7 @@ class Observed:
 
     def rates(self, p: Params) -> Annotated[Array, "entries"]:
         """Return the rate of each entry's link."""
-        return self.whole(self._own(p).rate)
+        return self.whole(self.own(p).rate)
 
     def whole(self, own: Array) -> Array:
         """Turn each entry's E_ij into the rate of its link."""
@@ -47,18 +47,20 @@ class Observed:
         logs = xp.log(rates) if self.counts else rates + xp.log(-xp.expm1(-rates))
         return self.links.values * logs / (1 if self.directed else 2)
 
-    def expected_counts(self, p: Params) -> tuple[Params, Array]:
-        """Return the events that each parameter is expected to have caused, and the links' rates.
+    def slopes(self, rates: Array, values: Array) -> Array:
+        """Return the derivative of a link's term in its rate."""
+        return values / (rates if self.counts else -namespace(rates).expm1(-rates))
+
+    def expected_counts(self, p: Params, own: Own) -> Params:
+        """Return the events that each parameter is expected to have caused.
 
         A link of rate E has its count, or else E / (1 − exp(−E)) events. The terms share them in
         proportion, so a term's events are the term times ``ratio``, the events over E.
         """
-        own, xp = self._own(p), namespace(self.evidence)
-        rates = self.whole(own.rate)
-        ratio = self.links.values / (rates if self.counts else -xp.expm1(-rates))
+        ratio = self.slopes(self.whole(own.rate), self.links.values)
         flipped = ratio[self.order] * (self.reverse.values > 0)  # padding has no place
         s = p["s"] * p["lam"] * self.links.times(p["t"], ratio)
-        counts = {
+        return {
             "s": s,
             "t": p["t"] * p["lam"] * self.reverse.times(p["s"], flipped),
             "lam": column_sums(s),
@@ -66,12 +68,11 @@ class Observed:
             "v": p["v"] * self.reverse.times(p["u"], flipped * own.borrowed[self.order]),
             "w": p["w"] * (self.evidence @ (ratio * own.activity).astype(self.evidence.dtype)),
         }
-        return counts, rates
 
-    def _own(self, p: Params) -> _Own:
+    def own(self, p: Params) -> Own:
         activity, borrowed = self._activity(p), p["w"].astype(self.evidence.dtype) @ self.evidence
         groups = self.links.dot(p["s"] * p["lam"], p["t"])
-        return _Own(groups + activity * borrowed, activity, borrowed)
+        return Own(groups + activity * borrowed, activity, borrowed)
 
     def _activity(self, p: Params) -> Array:
         return p["u"][self.links.rows] * p["v"][self.links.columns]

@@ -1,7 +1,7 @@
 """The adaptive model in JAX: its Gibbs sweep, and its NumPyro program."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 import jax
 import jax.numpy as jnp
@@ -38,8 +38,6 @@ class _Drawn(Step):
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class Sampled(Adaptive):
-    runs_in_numpy: ClassVar[bool] = False
-
     observed: Allocated
 
     @classmethod

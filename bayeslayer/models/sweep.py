@@ -1,13 +1,13 @@
 """The closed-form sweep of the adaptive model, written once for NumPy and for JAX."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, NamedTuple, Protocol
+from typing import Annotated, NamedTuple, Protocol
 
 import numpy as np
 
 from bayeslayer.kernels.either import Array, Linear, column_sums, namespace, static
 from bayeslayer.models.base import Params
-from bayeslayer.models.observed import Observed
+from bayeslayer.models.observed import Observed, Own
 
 
 class ChannelSums(Protocol):
@@ -40,8 +40,6 @@ class Step:
 class Adaptive:
     """See ``adaptive`` for the model, and ``base.Model`` for the methods."""
 
-    runs_in_numpy: ClassVar[bool] = True
-
     observed: Observed
     known: tuple[Linear, Linear]  # 1 for each pair in the likelihood, and the transpose
     stack: ChannelSums
@@ -57,9 +55,12 @@ class Adaptive:
         return means | {name: means[name] / 2 for name in ("lam", "w")}  # each explains half
 
     def sweep(self, params: Params) -> tuple[Params, Array]:
-        sums, (counts, rates) = self._exposures(params), self.observed.expected_counts(params)
-        step = Step({name: self.priors[name][0] + counts.pop(name) for name in params})
-        return self._updated(params, sums, step), self._objective(params, rates, sums)
+        sums, own = self._exposures(params), self.observed.own(params)
+        objective = self._objective(params, self.observed.whole(own.rate), sums)
+        return self._em_step(params, own, sums), objective
+
+    def objective(self, params: Params) -> Array:
+        return self._objective(params, self.observed.rates(params), self._exposures(params))
 
     def program(self) -> None:
         raise TypeError("NumPyro needs the model that is built with a sampler's settings.")
@@ -78,6 +79,11 @@ class Adaptive:
     def _exposures(self, p: Params) -> Sums:
         partners, evidence = self.known[0].times(p["t"]), self.stack.row_sums(p["v"])
         return Sums(partners, evidence, column_sums(p["s"] * partners), evidence @ p["u"])
+
+    def _em_step(self, params: Params, own: Own, sums: Sums) -> Params:
+        counts = self.observed.expected_counts(params, own)
+        step = Step({name: self.priors[name][0] + counts.pop(name) for name in params})
+        return self._updated(params, sums, step)
 
     def _updated(self, params: Params, sums: Sums, step: Step) -> Params:
         """Set each parameter in turn to its numerator / (prior rate + exposure)."""

@@ -1,0 +1,125 @@
+"""The adaptive model's sweep for a MAP fit: Newton's step for the weights, then EM's for all.
+
+The terms of the rate overlap, so EM alone takes a hundred sweeps to share the links among them.
+Given the nodes' parameters, however, the objective is concave in the few weights x = (λ, w):
+
+    F(x) = Σ_links f(Σ_d x_d·T_d) − Σ_d e_d·x_d + Σ_d a_d·log x_d
+
+T_d is term d at a weight of 1, e_d its exposure plus its prior's rate, and a_d its prior's shape.
+"""
+
+from dataclasses import dataclass
+from functools import reduce
+from operator import add
+from typing import Annotated, TypeAlias
+
+import numpy as np
+
+from bayeslayer.kernels.either import column_sums
+from bayeslayer.models.base import Params
+from bayeslayer.models.observed import Own
+from bayeslayer.models.sweep import Adaptive, Sums
+from bayeslayer.support.arrays import TINY, Floats
+
+Weights: TypeAlias = Annotated[Floats, "terms"]  # the groups, then the channels
+
+_HEAD_START = 4  # sweeps of the groups alone
+_LEAST_SHARE = {"lam": 0.5, "w": 0.2}  # of a weight, that one step leaves
+_STEP_LENGTHS = (1, 1 / 3, 1 / 10)
+_CACHED = 2**17  # numbers in the table of terms that is worked on at once
+_RIDGE = 1e-6  # above the rounding of float32, so that two equal channels leave a solution
+
+
+@dataclass(frozen=True)
+class Accelerated(Adaptive):
+    runs_in_numpy = True
+
+    def start(self, rng: np.random.Generator) -> Params:
+        """Let the groups find their nodes first: Newton's step would switch random ones off."""
+        p, observed = super().start(rng), self.observed
+        sides = [
+            ("s", "t", observed.links, slice(None), self.known[0]),
+            ("t", "s", observed.reverse, observed.order, self.known[1]),
+        ]
+        for name, other, links, order, known in sides * _HEAD_START:
+            rates = observed.whole(observed.links.dot(p["s"] * p["lam"], p["t"]))
+            ratio, partners = observed.slopes(rates, observed.links.values), p["lam"] * p[other]
+            counts, (shape, rate) = p[name] * links.times(partners, ratio[order]), self.priors[name]
+            p[name] = (shape + counts) / (rate + known.times(partners))
+        return p
+
+    def sweep(self, params: Params) -> tuple[Params, float]:
+        sums, own = self._exposures(params), self.observed.own(params)
+        objective = self._objective(params, self.observed.whole(own.rate), sums)
+        params, own = self._reweighted(params, own, sums)
+        return self._em_step(params, own, sums), objective
+
+    def _reweighted(self, params: Params, own: Own, sums: Sums) -> tuple[Params, Own]:
+        """Take the longest of a few steps that raises F, or none."""
+        k = len(params["lam"])
+        x = np.r_[params["lam"], params["w"]]
+        sizes = k, len(x) - k
+        shapes, rates = zip(self.priors["lam"], self.priors["w"], strict=True)
+        a, e = np.repeat(shapes, sizes), np.r_[sums.by_group + rates[0], sums.by_channel + rates[1]]
+
+        def f(x: Weights, own: Own) -> float:
+            links = self.observed.log_likelihoods(self.observed.whole(own.rate)).sum()
+            return links - e @ x + a @ np.log(x)
+
+        # With x_d·(1 + δ_d) for x_d, the slope in δ is a − slack. The prior's curvature is a, but
+        # slack in its place sends a weight that must fall far straight to its mode, x·a / slack.
+        events, curvature = self._derivatives(params, x)
+        slack = e * x - events
+        diagonal = np.maximum(slack, a) + _RIDGE * curvature.diagonal()
+        least = np.repeat(list(_LEAST_SHARE.values()), sizes) - 1
+        delta = _solve_above(curvature + np.diag(diagonal), a - slack, least)
+
+        before = f(x, own)
+        for length in _STEP_LENGTHS:
+            y = x * (1 + length * delta)
+            moved = params | {"lam": y[:k], "w": y[k:]}
+            if f(y, moved_own := self.observed.own(moved)) > before:
+                return moved, moved_own
+        return params, own
+
+    def _derivatives(self, p: Params, x: Weights) -> tuple[Weights, Floats]:
+        """Return Σ f′·m and −Σ f″·m·mᵀ over the links, where m_d = x_d·T_d."""
+        observed, links = self.observed, self.observed.links
+        events, curvature = np.zeros(len(x)), np.zeros((len(x), len(x)))
+        dtype, step = observed.evidence.dtype, 1 + _CACHED // len(x)
+        s, t = (each.astype(dtype) for each in (p["s"] * p["lam"], p["t"]))
+        k, w = len(p["lam"]), p["w"].astype(dtype)[:, None]
+        for part in (slice(start, start + step) for start in range(0, len(links.rows), step)):
+            i, j = links.rows[part], links.columns[part]
+            once = slice(None) if observed.directed else np.flatnonzero(i < j)
+            i, j = i[once], j[once]
+            ways = [(i, j)] if observed.directed else [(i, j), (j, i)]
+            terms = np.empty((len(x), len(i)), dtype)
+            terms[:k] = reduce(add, (s.take(a, axis=0) * t.take(b, axis=0) for a, b in ways)).T
+            np.multiply(observed.evidence[:, part][:, once], w, out=terms[k:])
+            terms[k:] *= sum(p["u"][a] * p["v"][b] for a, b in ways).astype(dtype)
+
+            rates = column_sums(terms) + TINY
+            slope = observed.slopes(rates, links.values[part][once].astype(dtype))
+            events += terms @ slope
+            terms *= np.sqrt(slope) * np.sqrt(1 / rates if observed.counts else slope - 1)
+            curvature += terms @ terms.T
+        return events, curvature
+
+
+def _solve_above(curvature: Floats, slope: Weights, least: Weights) -> Weights:
+    """Maximise slope·δ − δᵀ·curvature·δ / 2 for δ ≥ least, where least < 0.
+
+    Each turn walks towards the peak until a bound is met, and holds that weight there.
+    """
+    delta, free = np.zeros(len(slope)), np.ones(len(slope), bool)
+    while free.any():
+        move = np.zeros(len(slope))
+        move[free] = np.linalg.solve(curvature[free][:, free], (slope - curvature @ delta)[free])
+        reach = np.divide(least - delta, move, np.full(len(move), np.inf), where=move < 0)
+        first = reach.argmin()
+        if not reach[first] < 1:
+            return delta + move
+        delta += reach[first] * move
+        free[first] = False
+    return delta
