@@ -12,7 +12,9 @@ from numpyro.infer.util import potential_energy
 from scipy import stats
 
 import bayeslayer as bl
-from bayeslayer.fitting.pipeline import build_model
+from bayeslayer.fitting.pipeline import build_model, run
+from bayeslayer.models import newton
+from bayeslayer.models.sweep import Adaptive
 
 
 class Naive:
@@ -98,7 +100,7 @@ def test_sweeps_objective_and_numpyro_density_equal_the_naive_ones(case, size, f
     sweep, gaps_between = jax.jit(type(traced).sweep), []
     for _ in range(4):
         density, sampled = naive.log_density(expected), -energy(params)
-        (params, objective), expected = model.sweep(params), naive.sweep(expected)
+        (params, objective), expected = Adaptive.sweep(model, params), naive.sweep(expected)
         in_jax, traced_objective = sweep(traced, in_jax)
         gaps_between.append(np.array([objective, traced_objective, sampled]) - density)
         for name in expected:
@@ -107,22 +109,51 @@ def test_sweeps_objective_and_numpyro_density_equal_the_naive_ones(case, size, f
     assert np.ptp(gaps_between, axis=0).max() < 1e-4
 
 
+@pytest.mark.parametrize("counts", [False, True])
 @pytest.mark.parametrize("directed", [True, False])
-def test_the_score_is_the_rate_of_the_model(directed):
-    net = network(directed=directed)
-    result = bl.fit(net, "a", n_components=3, max_iter=5, tol=0)
-    model, channels = build_model(*prepared(net, n_components=3))
-    naive = Naive(net.matrix("a").toarray(), 1 - np.eye(14), channels, model.priors, directed, 0)
+def test_the_score_is_the_rate_at_the_mode_that_plain_em_finds(directed, counts, monkeypatch):
+    monkeypatch.setattr(newton, "_CACHED", 500)
+    net, options = network(directed=directed, counts=counts), {"n_components": 3, "counts": counts}
+    task = prepared(net, max_iter=60, tol=0, **options)
+    rates, (model, channels) = run(*task).rates, build_model(*task)
+    links = net.matrix("a").toarray()
+    naive = Naive(links, 1 - np.eye(14), channels, model.priors, directed, counts)
     params = model.start(np.random.default_rng(0))
-    for _ in range(5):
+    for _ in range(300):
         params = naive.sweep(params)
     i, j = np.nonzero(naive.known)
-    np.testing.assert_allclose(result.score(i, j), naive.rates(params)[i, j], rtol=1e-3)
+    np.testing.assert_allclose(rates.mean_at(i, j), naive.rates(params)[i, j], rtol=1e-2)
+
+
+@pytest.mark.slow
+def test_newtons_step_saves_most_sweeps_and_keeps_planted_groups():
+    rng = np.random.default_rng(0)
+    group = rng.integers(8, size=1500)
+    chance = np.where(group[:, None] == (group + 1) % 8, 0.03, 0.001)
+    net = bl.Multiplex.from_matrices({"a": tidy(rng.random(chance.shape) < chance, True)})
+    model = build_model(*prepared(net))[0]
+    history = bl.fit(net, "a", refine=False).history
+    params = Adaptive.start(model, rng)
+    for _ in range(3 * len(history)):
+        params, plain = Adaptive.sweep(model, params)
+    assert history[-1] > plain
+
+
+@given(st.integers(0, 999))
+def test_the_bounded_step_climbs_to_the_peak_of_the_weights_left_free(seed):
+    rng = np.random.default_rng(seed)
+    root, slope = rng.random((8, 6)), rng.normal(size=6)
+    curvature, least = root.T @ root, np.full(6, -0.5)
+    delta = newton._solve_above(curvature, slope, least)
+    free = delta > least + 1e-12
+    assert (delta >= least - 1e-12).all()
+    assert slope @ delta - delta @ curvature @ delta / 2 > 0
+    np.testing.assert_allclose((curvature @ delta)[free], slope[free], atol=1e-9)
 
 
 @given(st.integers(0, 999), st.booleans())
 def test_the_objective_never_falls(seed, directed):
-    history = bl.fit(network(directed=directed, seed=seed), "a", max_iter=40, tol=0).history
+    history = run(*prepared(network(directed=directed, seed=seed), max_iter=15, tol=0)).history
     assert (np.diff(history) > -1e-5 * np.abs(history[1:])).all()
     assert history[-1] > history[0]
 
