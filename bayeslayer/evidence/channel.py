@@ -40,8 +40,8 @@ class Channel:
         return self.key.layer
 
     def transposed(self) -> "Channel":
-        stored = self.stored.T if isinstance(self.stored, np.ndarray) else self.stored.T.tocsr()
-        return Channel(self.key, stored, self.outer[::-1], chains.transposed(self.chain))
+        """Return a view, which copies nothing."""
+        return Channel(self.key, self.stored.T, self.outer[::-1], chains.transposed(self.chain))
 
     def with_columns(self, columns: Ints) -> "Channel":
         outer = (self.outer[0], self.outer[1][columns]) if self.outer else ()

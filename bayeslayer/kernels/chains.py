@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from bayeslayer.kernels.numba_loops import numba_wanted
 from bayeslayer.kernels.patterns import row_maxima, times_columns
 from bayeslayer.kernels.walks import Rows, walk
 from bayeslayer.support.arrays import Ends, Matrix, PerNode, PerPair
@@ -15,10 +16,12 @@ Chain: TypeAlias = tuple[Matrix, ...]
 _LONG_COLUMN = 50  # entries; reading a shorter one for each pair beats transposing the chain
 _HUB_DEGREE = 300
 _MOST_HUBS = 32
+_FEW_COLUMNS = 0.3  # below this share, picking the wanted columns beats transposing them all
+_FUSED_FROM = 3_000_000  # steps; below, loading the fused loop costs more than it saves
 
 
 def transposed(chain: Chain) -> Chain:
-    return tuple(factor.T.tocsr() for factor in reversed(chain))
+    return tuple(factor.T for factor in reversed(chain))
 
 
 def product_at(chain: Chain, i: Ends, j: Ends) -> PerPair:
@@ -27,19 +30,31 @@ def product_at(chain: Chain, i: Ends, j: Ends) -> PerPair:
     A row is expanded once and a column is read once for each pair, so a pair whose j is much the
     busier node is looked up as (j, i) in the transpose.
     """
+    chain = _in_row_order(chain)
     column_sizes = np.bincount(chain[-1].indices, minlength=chain[-1].shape[1])
     flip = column_sizes[j] > np.maximum(np.diff(chain[0].indptr)[i], _LONG_COLUMN)
     values = np.zeros(len(i))
     if not flip.all():
         values[~flip] = _from_rows(chain, i[~flip], j[~flip])
     if flip.any():
-        values[flip] = _from_rows(transposed(chain), j[flip], i[flip])
+        values[flip] = _from_rows(_in_row_order(transposed(chain)), j[flip], i[flip])
     return values
 
 
 def diagonal(chain: Chain) -> PerNode:
+    if len(chain) == 2:
+        return chain[0].multiply(chain[1].T).sum(axis=1)
     nodes = np.arange(chain[0].shape[0])
-    return _from_rows(chain, nodes, nodes)
+    return _from_rows(_in_row_order(chain), nodes, nodes)
+
+
+def row_sizes(chain: Chain) -> PerNode:
+    """Count the walks from each node, up to the entries that a row can have."""
+    sizes = np.ones(chain[-1].shape[1])
+    for factor in reversed(chain):
+        pattern = type(factor)((np.ones(factor.nnz), factor.indices, factor.indptr), factor.shape)
+        sizes = np.minimum(pattern @ sizes, chain[-1].shape[1])
+    return sizes
 
 
 def row_bounds(chain: Chain, scale: PerNode) -> PerNode:
@@ -54,6 +69,10 @@ def row_bounds(chain: Chain, scale: PerNode) -> PerNode:
     return np.minimum(first @ row_bounds(tuple(rest), scale), row_maxima(first) * column_sums.max())
 
 
+def _in_row_order(chain: Chain) -> Chain:
+    return tuple(factor.tocsr() for factor in chain)
+
+
 def _from_rows(chain: Chain, i: Ends, j: Ends) -> PerPair:
     """Return Σ_l R_il·L_lj, where L is the last factor and R the product of the others."""
     *head, last = chain
@@ -61,8 +80,18 @@ def _from_rows(chain: Chain, i: Ends, j: Ends) -> PerPair:
     if len(head) == 2:
         head[0], through_hubs = _without_hubs(chain, i, j)
     wanted = np.bincount(j, minlength=last.shape[1]) > 0
-    columns = (last if wanted.all() else last[:, np.flatnonzero(wanted)]).T.tocsr()
-    return through_hubs + walk(Rows.of(*head), columns, i, np.cumsum(wanted)[j] - 1).total
+    if wanted.mean() < _FEW_COLUMNS:
+        last, j = last[:, np.flatnonzero(wanted)], np.cumsum(wanted)[j] - 1
+    columns, rows = last.T.tocsr(), Rows.of(*head)
+    counts = np.bincount(i, minlength=len(rows.sizes))
+    steps = rows.sizes @ (counts > 0) + np.diff(columns.indptr)[j].sum()
+    if steps < _FUSED_FROM or not numba_wanted():
+        return through_hubs + walk(rows, columns, i, j).total
+    from bayeslayer.kernels import fused_chains
+
+    order = np.argsort(i, kind="stable")
+    through_hubs[order] += fused_chains.product_at(head, columns, counts, j[order])
+    return through_hubs
 
 
 def _without_hubs(chain: Chain, i: Ends, j: Ends) -> tuple[Matrix, PerPair]:

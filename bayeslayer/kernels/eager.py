@@ -9,7 +9,7 @@ from bayeslayer.kernels.numba_loops import numba_wanted
 from bayeslayer.kernels.patterns import entries, with_values
 from bayeslayer.support.arrays import Floats, Ints, Matrix
 
-_FUSED_FROM = 100_000  # entries; below, loading the fused loops costs more than they save
+_FUSED_FROM = 300_000  # entries; below, loading the fused loops costs more than they save
 _CACHED = 2**16  # numbers in the rows that are gathered at once
 
 

@@ -24,7 +24,7 @@ _AHEAD = 12  # entries
 _LINE = 64  # bytes in a line of the processor's cache
 
 
-def run(loop: Callable, starts: Ints, *arrays: Ints | Floats) -> None:
+def run(loop: Callable, starts: Ints, *arrays: object) -> None:
     # Threads get equal numbers of entries, not of rows, because of hubs.
     cuts = np.searchsorted(starts, np.linspace(0, starts[-1], _threads() + 1)[1:-1])
     first, *rest = pairwise([0, *map(int, cuts), len(starts) - 1])

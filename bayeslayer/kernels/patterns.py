@@ -3,12 +3,13 @@
 Such a matrix must never be changed in place.
 """
 
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.support.arrays import Floats, Matrix, Pairs, PerNode
+from bayeslayer.support.arrays import Floats, Ints, Matrix, Pairs, PerNode
 
 
 def compact(matrix: sparse.sparray) -> Matrix:
@@ -40,10 +41,21 @@ def row_maxima(matrix: Matrix | Floats, scale: PerNode | None = None) -> PerNode
     """Return max(0, max_j M_ij·scale_j) for each row i."""
     if isinstance(matrix, np.ndarray):
         return (matrix if scale is None else matrix * scale).max(axis=1, initial=0)
-    maxima, filled = np.zeros(matrix.shape[0]), np.diff(matrix.indptr) > 0
-    values = matrix.data if scale is None else matrix.data * scale[matrix.indices]
-    maxima[filled] = np.maximum.reduceat(values, matrix.indptr[:-1][filled])
-    return np.maximum(maxima, 0)
+    maxima = np.zeros(matrix.shape[0])
+    if matrix.format == "csc":  # a transpose
+        rows, sizes = matrix.indices, np.diff(matrix.indptr)
+        values = matrix.data if scale is None else matrix.data * np.repeat(scale, sizes)
+    else:
+        rows = entries(matrix)[0]
+        values = matrix.data if scale is None else matrix.data * scale.take(matrix.indices)
+    np.maximum.at(maxima, rows, values.astype(float, copy=False))
+    return maxima
+
+
+def spans(work: Floats | Ints, most: int) -> list[slice]:
+    """Cut a list of jobs into runs, each of about this much work."""
+    cuts = [*np.flatnonzero(np.diff(np.cumsum(work) // most, prepend=-1)), len(work)]
+    return [slice(*ends) for ends in pairwise(cuts)]
 
 
 def reciprocal(values: Floats) -> Floats:

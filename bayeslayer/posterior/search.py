@@ -1,133 +1,121 @@
-"""Finding the best candidate pairs exactly, in blocks, skipping nodes that cannot hold one."""
+"""Finding the best candidate pairs exactly, while skipping the nodes that cannot hold one."""
 
-from collections.abc import Callable
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from bayeslayer.network.target import Target
-from bayeslayer.posterior.rates import Rates, Strip
-from bayeslayer.support.memory import BLOCK
+from bayeslayer.posterior.leaders import Leaders, Statistic
+from bayeslayer.posterior.rates import Rates
+from bayeslayer.posterior.surfaces import Dense, Sparse, Surface
+from bayeslayer.support import memory
+from bayeslayer.support.arrays import Ints, NodeMask, Pairs, PerNode
 from bayeslayer.support.progress import progress_bar
 
-Statistic = Callable[[np.ndarray, np.ndarray], np.ndarray]
-
-_MARGIN = 1.001  # for rounding in float32, so that a bound never falls below what it bounds
-_FIRST_ROWS = 16
-
-
-class _Leaders:
-    """The best pairs so far. Ties go to the nodes that come first."""
-
-    def __init__(self, top: int, statistic: Statistic | None, slack: float) -> None:
-        self._top, self._statistic, self._slack = top, statistic, slack
-        self.i, self.j, self._values = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
-
-    @property
-    def bar(self) -> float:
-        """The mean rate below which a pair cannot enter."""
-        return self._values[-1] / self._slack / _MARGIN if len(self.i) == self._top else 0
-
-    def offer(self, means: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> None:
-        flat = means.ravel()
-        hopeful = np.flatnonzero(flat >= self.bar)
-        # A statistic is costly, so it is worked out for the highest means first, to raise the bar.
-        batch = max(self._top, 1000)
-        while len(hopeful):
-            values = flat[hopeful]
-            cut = np.partition(values, -batch)[-batch] if len(values) > batch else 0
-            a, b = np.divmod(hopeful[values >= cut], len(columns))
-            i, j = rows[a], columns[b]
-            self._merge(i, j, self._statistic(i, j) if self._statistic else values[values >= cut])
-            hopeful = hopeful[(values < cut) & (values >= self.bar)]
-            batch = min(2 * batch, max(self._top, 16_000))
-
-    def _merge(self, i: np.ndarray, j: np.ndarray, values: np.ndarray) -> None:
-        i, j, values = np.r_[self.i, i], np.r_[self.j, j], np.r_[self._values, values]
-        order = np.lexsort((i, np.maximum(i, j), np.minimum(i, j), -values))[: self._top]
-        self.i, self.j, self._values = i[order], j[order], values[order]
+_FIRST_NODES, _GROWTH = 16, 16  # a scan's first round takes so many, and each next so many times
+_MOST_TARGETS = 256  # a round of more nodes takes sources alone
 
 
 def best_pairs(
     rates: Rates,
     target: Target,
     top: int,
-    chosen: np.ndarray | None = None,
+    chosen: NodeMask | None = None,
     statistic: Statistic | None = None,
     slack: float = 1,
     progress: bool = False,
-) -> tuple[np.ndarray, np.ndarray]:
+    budget: float = math.inf,
+) -> Pairs:
     """Return the best pairs that are not links, loops or absent, and that touch a ``chosen`` node.
 
     The best are those of the highest mean rate, or of the highest ``statistic``, which must never
-    exceed ``slack`` times the mean.
+    exceed ``slack`` times the mean. A ``budget`` makes the list a shortlist: each scan then stops
+    once it has read so many pairs, the most promising nodes' first.
     """
-    leaders, everyone = _Leaders(top, statistic, slack), np.ones(target.n_nodes, bool)
-    marked = everyone if chosen is None else chosen
-    done = ~everyone  # the nodes all of whose undirected pairs have been offered
-    for sources, targets in target.blocks:
-        _scan(leaders, rates, target, sources & marked, targets & ~done, progress)
-        if target.directed:
-            _scan(leaders, rates, target, sources & ~marked, targets & marked, progress)
-        else:
-            done |= sources & marked
+    marked = np.ones(target.n_nodes, bool) if chosen is None else chosen
+    leaders, rectangles = Leaders(top, target, slack), _rectangles(target, marked)
+    n_pairs = sum(int(sources.sum()) * int(targets.sum()) for sources, targets in rectangles)
+
+    def scan(surface: Surface, statistic: Statistic | None) -> None:
+        each = _Scan(surface, statistic, leaders, target.directed, budget, progress)
+        for sources, targets in rectangles:
+            each.run(sources.copy(), targets.copy())
+
+    if n_pairs <= memory.BLOCK or not rates.channels:
+        scan(Dense(rates), statistic)
+    else:
+        exact = rates.mean_at if rates.n_draws > 1 else None  # of draws, Sparse gives bounds
+        scan(Sparse.of(rates, leaders.excluded), statistic or exact)
+        scan(Dense.of_low_rank(rates), statistic)
+    i, j = leaders.i, leaders.j
     if target.directed:
-        return leaders.i, leaders.j
+        return i, j
     # The source is the end of the earlier kind, else the chosen end, else the earlier one.
-    first, second = target.blocks.kind[leaders.i], target.blocks.kind[leaders.j]
-    flip = np.where(first == second, (leaders.j < leaders.i) & marked[leaders.j], second < first)
-    return np.where(flip, leaders.j, leaders.i), np.where(flip, leaders.i, leaders.j)
+    first, second = target.blocks.kind[i], target.blocks.kind[j]
+    flip = np.where(first == second, ~marked[i], second < first)
+    return np.where(flip, j, i), np.where(flip, i, j)
 
 
-def _scan(
-    leaders: _Leaders,
-    rates: Rates,
-    target: Target,
-    sources: np.ndarray,
-    targets: np.ndarray,
-    progress: bool,
-) -> None:
-    """Offer all pairs from the marked sources to the marked targets, unmarking as it goes.
-
-    Each round takes the nodes of the highest bounds. Without them the others' bounds fall, above
-    all around hubs, and a node whose bound is below the bar is dropped.
-    """
-    excluded, batch = target.links + target.absent, _FIRST_ROWS
-
-    def offer(rows: np.ndarray, columns: np.ndarray) -> None:
-        if not len(rows) or not len(columns):
-            return
-        strip = Strip(rates, None if len(columns) == target.n_nodes else columns)
-        place = np.full(target.n_nodes, -1)
-        place[columns] = np.arange(len(columns))
-        for block in np.array_split(rows, min(len(rows), -(-len(rows) * len(columns) // BLOCK))):
-            means = strip.means(block)
-            a, b = excluded[block].nonzero()
-            a, b = np.r_[a, np.arange(len(block))], place[np.r_[b, block]]
-            means[a[b >= 0], b[b >= 0]] = -1
-            if not target.directed:  # a pair of two of these rows would come up twice
-                for turn in np.flatnonzero(place[block] >= 0):
-                    means[turn:, place[block[turn]]] = -1
-                means[:, ~targets[columns]] = -1
-                targets[block] = False
-            leaders.offer(means, block, columns)
-            bar.update(len(block))
-
-    with progress_bar("Ranking", int(sources.sum()), progress) as bar:
-        while sources.sum() * targets.sum() > BLOCK:
-            as_source, as_target = rates.bounds(sources, targets)
-            sources &= as_source * _MARGIN >= leaders.bar
-            targets &= as_target * _MARGIN >= leaders.bar
-            rows = _highest(as_source, sources, batch)
-            offer(rows, np.flatnonzero(targets))
-            sources[rows] = False
-            if target.directed:
-                columns = _highest(as_target, targets, batch)
-                offer(np.flatnonzero(sources), columns)
-                targets[columns] = False
-            batch *= 4
-        offer(np.flatnonzero(sources), np.flatnonzero(targets))
+def _rectangles(target: Target, marked: NodeMask) -> list[tuple[NodeMask, NodeMask]]:
+    """Return sources and targets that cover the pairs with a marked end."""
+    found, done = [], np.zeros_like(marked)
+    for sources, targets in target.blocks:
+        found.append((sources & marked, targets & ~done))
+        if target.directed:
+            found.append((sources & ~marked, targets & marked))
+        else:
+            done = done | (sources & marked)
+    return found
 
 
-def _highest(bounds: np.ndarray, marked: np.ndarray, count: int) -> np.ndarray:
+@dataclass
+class _Scan:
+    surface: Surface
+    statistic: Statistic | None
+    leaders: Leaders
+    directed: bool
+    budget: float
+    progress: bool
+
+    def run(self, sources: NodeMask, targets: NodeMask) -> None:
+        """Offer the pairs from the marked sources to the marked targets, unmarking as it goes.
+
+        Each round takes the nodes of the highest bounds. Without them the others' bounds fall,
+        above all around hubs, and a node whose bound is below the bar is dropped.
+        """
+        count = _FIRST_NODES
+        while int(sources.sum()) * int(targets.sum()) > memory.BLOCK and self.budget > 0:
+            as_source, as_target = self.surface.bounds(sources, targets)
+            self._take(count, sources, targets, as_source)
+            targets &= as_target >= self.leaders.bar
+            if self.directed and count <= _MOST_TARGETS:
+                self._take(count, targets, sources, as_target, forward=False)
+            count *= _GROWTH
+        self._take(len(sources), sources, targets, np.full(len(sources), np.inf))
+
+    def _take(
+        self, count: int, own: NodeMask, others: NodeMask, bounds: PerNode, forward: bool = True
+    ) -> None:
+        """Offer the pairs between the best ``count`` of one side's nodes and the other side."""
+        nodes = _highest(bounds, own & (bounds >= self.leaders.bar), count)
+        if len(nodes) and others.any():
+            reader = (self.surface if forward else self.surface.transposed()).reader(others)
+            with progress_bar("Ranking", len(nodes), self.progress) as bar:
+                for rows in reader.batches(nodes):
+                    if bounds[rows[0]] < self.leaders.bar or self.budget <= 0:
+                        break
+                    a, b, means, work = reader.above(rows, self.leaders.bar)
+                    i, j = (a, b) if forward else (b, a)
+                    self.leaders.offer(i, j, means, self.statistic)
+                    self.budget -= work
+                    bar.update(len(rows))
+        own &= bounds >= self.leaders.bar
+        own[nodes] = False
+        if not self.directed:  # all pairs of these nodes have been offered
+            others[nodes] = False
+
+
+def _highest(bounds: PerNode, marked: NodeMask, count: int) -> Ints:
     nodes = np.flatnonzero(marked)
-    return np.sort(nodes[np.argsort(-bounds[nodes], kind="stable")[:count]])
+    return nodes[np.argsort(-bounds[nodes], kind="stable")[:count]]

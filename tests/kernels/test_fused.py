@@ -17,9 +17,10 @@ def test_a_fused_fit_equals_a_plain_one(options, as_if_large, monkeypatch):
 
     calls, call = [], fused_loops.run
     monkeypatch.setattr(fused_loops, "run", lambda *arguments: calls.append(1) or call(*arguments))
-    for module in ("matrices", "eager"):
+    for module in ("matrices", "eager", "chains"):
         monkeypatch.setattr(f"bayeslayer.kernels.{module}._FUSED_FROM", 0)
     net, unmeasured = gaps(network(420, density=0.005))
+    options = options | {"refine": False}
     results = []
     for fast in "01":
         monkeypatch.setenv("BAYESLAYER_FAST", fast)

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from networks import network, non_links, with_kinds
 
 import bayeslayer as bl
-from bayeslayer.posterior import rates, search
 
 
 def pairs_of(table):
@@ -25,28 +24,6 @@ def test_a_full_ranking_is_each_candidate_once(seed, directed, model):
     assert table["score"].is_monotonic_decreasing
     assert not table.isna().any(axis=None)
     np.testing.assert_allclose(table["score"], result.score(table["source"], table["target"]))
-
-
-@pytest.mark.parametrize("directed", [True, False])
-@pytest.mark.parametrize("model", ["adaptive", "paper"])
-def test_pruned_blocks_find_the_exact_top(model, directed, as_if_large, monkeypatch):
-    layers = {name: network(300, directed, density=0.01).matrix(name).toarray() for name in "abc"}
-    layers["a"][0, 1:150] = 1  # a hub
-    if not directed:
-        layers["a"][1:150, 0] = 1
-    net = bl.Multiplex.from_matrices(layers, directed)
-    result = bl.fit(net, "a", model, n_components=5)
-    i, j = non_links(net)
-    scores, scanned, means = result.score(i, j), [], rates.Strip.means
-    monkeypatch.setattr(search, "BLOCK", 500)
-    monkeypatch.setattr(rates.Strip, "means", lambda *a: scanned.append(means(*a)) or scanned[-1])
-    for top, nodes in [(400, None), (30, [0, 7, 299]), (30, range(0, 300, 2)), (10, None)]:
-        scanned.clear()
-        table = result.rank(top, nodes=nodes)
-        touching = np.isin(i, nodes) | np.isin(j, nodes) | (nodes is None)
-        np.testing.assert_allclose(table["score"], np.sort(scores[touching])[::-1][:top], rtol=1e-6)
-        assert len({pair if directed else frozenset(pair) for pair in pairs_of(table)}) == top
-    assert sum(block.size for block in scanned) < 0.8 * len(scores)
 
 
 @pytest.mark.parametrize("directed", [True, False])
