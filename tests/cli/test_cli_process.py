@@ -14,6 +14,7 @@ import bayeslayer as bl
 
 COMMAND = [sys.executable, "-m", "bayeslayer"]
 PREDICT = ["predict", "dataset:sample", "--layer", "binding"]
+COMPILED = [*PREDICT, "--model", "mle"]  # which runs on JAX
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
 
 
@@ -51,12 +52,23 @@ def test_help_imports_nothing_heavy():
 
 def test_a_saved_fit_ranks_identically_in_another_process(tmp_path):
     first, imported = run_watched(*PREDICT, "--missing", 0.2, "--save", tmp_path / "fit")
-    assert "jax" in imported
-    assert not imported & {"matplotlib", "arviz", "sklearn"}
+    assert "scipy" in imported
+    assert not imported & {"jax", "numba", "matplotlib", "arviz", "sklearn", "networkx", "pooch"}
     second, imported = run_watched("rank", tmp_path / "fit", "--missing", 0.2)
     assert "jax" not in imported
     assert second == first
     assert len(first.splitlines()) == 21
+
+
+@pytest.mark.slow
+def test_a_second_run_compiles_nothing_new(tmp_path):
+    def run_and_list():
+        table = run(*COMPILED, env=os.environ | {"BAYESLAYER_CACHE": str(tmp_path)}, check=True)
+        return table.stdout, {path.name for path in tmp_path.glob("*/*-cache")}
+
+    first = run_and_list()
+    assert first[1]
+    assert run_and_list() == first
 
 
 @pytest.mark.parametrize("words", [["info"], ["similar", "--layer", "binding"]])
@@ -112,7 +124,7 @@ sys.exit(main())
 @posix
 @pytest.mark.parametrize(
     ("when", "words"),
-    [("sys.addaudithook(press_unheard)", PREDICT), ("os.fsync = press", ["datasets"])],
+    [("sys.addaudithook(press_unheard)", COMPILED), ("os.fsync = press", ["datasets"])],
     ids=["while JAX loads", "while writing"],
 )
 def test_ctrl_c_ends_quietly_and_leaves_no_file(when, words, tmp_path):
