@@ -24,7 +24,7 @@ def fit_html(fitted: Fitted, title: str) -> str:
         hits = record.hits()
         k = max((k for k in hits if k <= min(record.hidden, 100)), default=hits.columns[0])
         found = ", ".join(f"{method} {each:.1f}" for method, each in hits[k].items())
-        lines.append(f"Of {record.hidden:,} hidden links, found in the first {k} pairs: {found}.")
+        lines.append(f"Of {record.hidden:,} hidden links, found in the first {k:,} pairs: {found}.")
     if fitted.outcomes:
         halves = 1 if fitted.target.directed else 2
         yes, no = (x.nnz // halves for x in (fitted.outcomes.found, fitted.outcomes.failed))

@@ -9,7 +9,8 @@ import pandas as pd
 from bayeslayer.refinement.examples import Examples
 from bayeslayer.support.arrays import Floats, Ints, PerPair
 
-_DEPTHS = (10, 30, 100, 300, 1000, 3000, 10_000)
+_DEPTHS = np.outer(10 ** np.arange(1, 12), (1, 3)).ravel()
+_LEAST_SAMPLED = 50  # non-links of all folds that a list must reach, or its hits are mostly chance
 _STEP = 0.02  # of the log rate; non-links as near as this are kept as one
 _DEGREE_PRIOR, _VOTE_PRIOR = 0.3, 0.1
 
@@ -37,7 +38,11 @@ class HeldOut:
         folds = [examples.fold == number for number in np.unique(examples.fold)]
         weight = np.where(y, hidden * len(folds) / y.sum(), examples.weight)
         reach = min(10 * hidden, weight.sum() / len(folds))
-        depths = np.array([k for k in _DEPTHS if k <= max(reach, _DEPTHS[0])])
+        # A sampled non-link stands for many, so the top of a large layer may hold none of them.
+        first = (np.argsort(-score[~y])[:_LEAST_SAMPLED] for score in methods.values())
+        unseen = max((weight[~y][each] - 1).sum() for each in first) / len(folds)
+        depths = _DEPTHS[unseen <= _DEPTHS]
+        depths = depths[depths <= max(reach, depths[0])]
         found = [
             np.mean([_hits(score[rows], y[rows], weight[rows], depths) for rows in folds], axis=0)
             for score in methods.values()

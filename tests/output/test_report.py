@@ -12,6 +12,7 @@ import pytest
 
 import bayeslayer as bl
 from bayeslayer.cli import main
+from bayeslayer.result import fitted_of
 
 SCRIPT, LAYER = "</script><script>a()</script><!--", "$<b>&$"
 SAVED = Path(__file__).parents[1] / "storage" / "saved"
@@ -77,6 +78,22 @@ def test_a_row_gives_the_sentences_of_support(result, page):
     for row, opened in zip(ranking.itertuples(), page(result, ranking).data["opened"], strict=True):
         said = [text for _, _, texts, _ in opened["reasons"] for text in texts]
         assert result.support(row.source, row.target)["detail"][0] in said
+
+
+def test_held_out_hits_stand_beside_the_rules(result, page):
+    hits, text = fitted_of(result).held_out.hits(), page(result).text
+    assert all(method in text for method in hits.index)
+    rule = hits.loc[["L3", "nearest partner", "votes × degrees"], 10].max()
+    assert f"first 10 pairs held about {hits.iloc[0][10]:.1f} of them, against {rule:.1f}" in text
+
+
+def test_after_outcomes_it_states_links_and_each_nodes_record(result, page):
+    source = (best := result.rank(1))["source"][0]
+    later = result.update(best.assign(outcome="no"))
+    written = page(later, later.rank(3, nodes=[source]))
+    assert "true links among the first" in written.text
+    assert "--missing" not in written.text
+    assert "0 of 1 test found a link" in dict(written.data["opened"][0]["nodes"])[source]
 
 
 def test_a_warning_unfolds_convergence(net, page):

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import bayeslayer as bl
+from bayeslayer.cli import main
 from bayeslayer.io.tested import read_tested
 
 HOSTILE = {
@@ -130,6 +131,13 @@ def test_the_download_comes_back_with_outcomes(page, report, tmp_path):
     assert outcomes.iloc[:, :2].to_numpy().tolist() == ranking.iloc[:, :2].to_numpy().tolist()
     assert set(HOSTILE.values()) - set(outcomes.iloc[:, :2].stack()) == {HOSTILE["genetic"]}
     assert list(outcomes["outcome"]) == [True, False] * (PAIRS // 2)
+
+    result.save(fit := tmp_path / "a.fit")
+    assert main(["rank", str(fit), "--tested", str(path), "-o", str(tmp_path / "next.json")]) == 0
+    wanted = result.update(ranking.assign(outcome=outcomes["outcome"])).rank()
+    assert list(pd.read_json(tmp_path / "next.json")["score"]) == pytest.approx(
+        list(wanted["score"])
+    )
 
 
 def test_ticks_outlast_a_search_and_state_their_links(page, report, tmp_path):

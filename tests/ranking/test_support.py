@@ -2,6 +2,7 @@
 
 from functools import cache
 from itertools import permutations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -103,6 +104,58 @@ def test_the_first_clue_follows_the_model_and_is_in_the_evidence(directed):
         others = {*first["source"], *first["target"]} - set(pair)
         names = others or set(first["layer"].replace({"a": "reverse"}))
         assert set(map(str, names)) <= set(text.replace(";", "").split())
+
+
+def test_a_saved_fit_keeps_the_direction_of_other_layers(tmp_path):
+    for directed in (True, False):
+        _, result, pairs = candidates(directed)
+        result.save(tmp_path / "a.fit")
+        again = bl.load(tmp_path / "a.fit")
+        for pair in pairs[:8]:
+            pd.testing.assert_frame_equal(again.support(*pair, 99), result.support(*pair, 99))
+
+
+def test_a_fit_of_format_1_asks_for_a_refit_and_keeps_its_evidence():
+    result = bl.load(Path(__file__).parents[1] / "storage" / "saved" / "format1_sample.fit")
+    with pytest.raises(bl.InputError, match="refit"):
+        result.support("ARLO1", "ARLO2")
+    assert result.rank(1)["evidence"][0] == f"also in layer genetic and 2 others; {ALIKE}"
+
+
+def test_look_alikes_by_node_data():
+    net = bl.datasets.load("sample_drugs")
+    result, folder = bl.fit(net, "binding"), Path(bl.__file__).with_name("data")
+    nodes = pd.read_csv(folder / "sample_drugs_nodes.csv", comment="#", index_col="node")
+    chemistry = pd.read_csv(folder / "sample_drugs_chemistry.csv", comment="#")
+    alike = {frozenset((a, b)): value for a, b, value in chemistry.itertuples(index=False)}
+    links = {frozenset(x) for x in net.to_frame()[["source", "target"]].itertuples(index=False)}
+    seen = set()
+    for drug, protein, text in result.rank(12)[["source", "target", "evidence"]].to_numpy():
+        table = result.support(drug, protein, 99)
+        twins = {x: [] for x in ("similarity chemistry", "attribute family", "attribute mass")}
+        for row in table[table["reason"].isin(list(twins))].itertuples():
+            assert {row.source, row.target} in links
+            twins[row.reason] += {row.source, row.target} - {drug, protein}
+            seen.add(row.reason)
+        if named := twins["similarity chemistry"]:
+            partners = [x for x in net.nodes if {x, protein} in links and {x, drug} in set(alike)]
+            assert set(named) == set(partners)
+            values = [alike[frozenset((drug, x))] for x in named]
+            assert values == sorted(values, reverse=True)
+        assert set(nodes["family"][twins["attribute family"]]) <= {nodes["family"][protein]}
+        ranks = nodes["mass"].rank(pct=True)
+        assert (abs(ranks[twins["attribute mass"]] - ranks[drug]) <= 0.1).all()
+        if table["reason"][0] == "similarity chemistry":
+            assert f"look-alike {named[0]} (by chemistry) links to {protein}" in text
+    assert seen >= {"similarity chemistry", "attribute family"}
+
+
+def test_a_notebook_shows_the_best_pairs_as_text():
+    frame = bl.datasets.load("sample").to_frame().replace({"CORV1": "<b>x", "binding": "<i>"})
+    result = bl.fit(bl.Multiplex.from_frame(frame, directed=False), "<i>")
+    html = result.update(result.rank(3).tail(1).assign(outcome="yes"))._repr_html_()
+    assert all(x in html for x in ("&lt;b&gt;x", "&lt;i&gt;", "nearest partner", "1 test,"))
+    assert not any(x in html for x in ("<b>x", "<i>"))
 
 
 def test_a_sentence_counts_the_shared_partners():
