@@ -12,6 +12,7 @@ from bayeslayer.io.grids import labelled_grid, numbered_grid
 from bayeslayer.io.header import numbers_rows, skip_titles
 from bayeslayer.io.links import Links
 from bayeslayer.io.names import are_default, simplified, twins
+from bayeslayer.io.spelling import in_full
 from bayeslayer.io.table import Table
 from bayeslayer.io.weights import as_numbers, cell_weights, is_missing, is_number, mostly_numbers
 from bayeslayer.support.arrays import Floats
@@ -171,7 +172,7 @@ def _is_numbered_list(labels: list[str], rows: np.ndarray) -> bool:
     if len(labels) < 2 or not numbers_rows(rows[:, 0]) or len(rows) <= len(labels):
         return False
     a, b = rows[:1000, 1], rows[:1000, 2]
-    ends = all(a) and all(b) and len({*a, *b}) > 2 and all(map(str.isdecimal, {*a, *b}))
+    ends = all(a) and all(b) and len({*a, *b}) > 2 and all(in_full(x).isdecimal() for x in {*a, *b})
     few_zeros = np.mean(as_numbers(np.concatenate([a, b])) == 0) < 0.3
     return bool(ends and few_zeros and (len(labels) <= _LIST_WIDTH or twins(labels)))
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from bayeslayer.io.links import Links, dated, link_frame, note_between_layers
 from bayeslayer.io.names import Roles, imply_direction
 from bayeslayer.io.roles import Layout, choose_layout, is_marked
 from bayeslayer.io.table import Table
-from bayeslayer.io.weights import TRUTH, cell_weights, link_weights
+from bayeslayer.io.weights import TRUTH, cell_weights, link_weights, says_yes
 from bayeslayer.support.errors import counted
 
 
@@ -64,7 +65,7 @@ def _long(table: Table, roles: Roles) -> Links:
         keep = labels["layer"] == labels["target_layer"]
         note_between_layers(table.source, int((~keep).sum()))
     if "outcome" in roles:
-        says = [TRUTH.get(cell.casefold()) for cell in table.cells[:, roles["outcome"]]]
+        says = list(map(cache(says_yes), table.cells[:, roles["outcome"]]))
         if None in says:
             problem = "the row does not say whether it is a link; give it a 1 or a 0, or remove it."
             raise table.error(problem, says.index(None))

@@ -9,7 +9,7 @@ from bayeslayer.io import names
 from bayeslayer.io.names import Roles, simplified, words
 from bayeslayer.io.order import ENOUGH_ROWS
 from bayeslayer.io.table import Table
-from bayeslayer.io.weights import TRUTH, as_numbers, is_missing, mostly_numbers
+from bayeslayer.io.weights import TRUTH, as_numbers, is_missing, is_number, mostly_numbers, says_yes
 from bayeslayer.support.arrays import Floats
 
 _SAMPLE = 20_000  # rows that are looked at
@@ -40,12 +40,17 @@ class Spare:
         for column in self.all:
             key = simplified(self.names[column])
             named = key in names.OUTCOMES or (key in names.WEAK_OUTCOMES and {*sparse} <= {column})
-            if named:
-                cells = set(self.table.cells[:, column])
-                says = {TRUTH.get(x.casefold(), x) for x in cells if not is_missing(x)}
-                if says <= {True, False} and (False in says or not any(map(is_missing, cells))):
-                    return column
+            if named and self._says_yes_or_no(column):
+                return column
         return None
+
+    def _says_yes_or_no(self, column: int) -> bool:
+        """Forgive gaps, and a word among numbers, so that the reader can name their row."""
+        cells = set(self.cells[:, column])
+        others = {cell for cell in cells if says_yes(cell) is None}
+        words = column in self.values and not any(map(is_number, others))
+        slips = words or all(map(is_missing, others))
+        return not others or (slips and False in map(says_yes, cells))
 
     def layer_columns(self) -> list[int]:
         """Return the columns that a wide table would have as layers."""

@@ -46,6 +46,12 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
+def says_yes(cell: str) -> bool | None:
+    """Read yes or no, as a word or as 1 or 0 in any notation. All else gives None."""
+    number = parse_numbers(np.array([cell.replace(",", ".")], object), ".")[0] if cell else np.nan
+    return TRUTH.get(f"{number:g}" if number in (-1, 0, 1) else cell.casefold())
+
+
 def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(cell) for pattern in _NUMBER.values())
 

@@ -19,7 +19,7 @@ from bayeslayer.support.labels import NodeIndex, as_text, plain
 
 Cutoff: TypeAlias = str | float | datetime.date | np.datetime64
 
-_WITH_SLASHES = ("%d/%m/%Y", "%m/%d/%Y")
+_LAYOUTS = ("ISO8601", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%d-%b-%Y", "%b %d, %Y")
 _FORMS = "write all as years or other numbers, or as year-month-day, such as 2019-12-31"
 
 
@@ -107,7 +107,7 @@ def _instants(texts: pd.Series) -> pd.Series:
     texts = texts.mask(whole, texts[whole].map(lambda text: str(_end_of(text).floor("s"))))
     readings = [
         pd.to_datetime(texts, format=form, errors="coerce", utc=True).dt.tz_localize(None)
-        for form in ("ISO8601", "%d.%m.%Y", *_WITH_SLASHES)
+        for form in _LAYOUTS
     ]
     best, second, *_ = sorted(readings, key=lambda reading: reading.isna().sum())
     for bad in texts[best.isna()][:1]:

@@ -73,6 +73,7 @@ def test_nothing_of_what_came_later_stands_at_the_cutoff():
         ("{}-06", pd.Timestamp("2016-07-01")),
         ("31.12.{}", "2016-12-31"),
         ("12/31/{}", 2016),
+        ("25 Mar {}", 2016),
     ],
 )
 def test_dates_are_read_as_people_write_them(form, cutoff, tmp_path):

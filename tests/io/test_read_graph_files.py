@@ -104,6 +104,14 @@ def test_networkx_adjacency_lists(tmp_path, writer):
     assert ({x[1:3] for x in links(net)}, net.nodes) == (set(graph.edges), list(graph))
 
 
+@pytest.mark.parametrize("delimiter", [",", ", ", "\t", " | "])
+def test_an_edgelist_with_another_delimiter(tmp_path, delimiter):
+    nx.write_edgelist(
+        nx.Graph([("Ana", "Bo Li", {"weight": 2})]), tmp_path / "x", delimiter=delimiter
+    )
+    assert links(read(tmp_path / "x")) == {("x", "Ana", "Bo Li", 2)}
+
+
 def test_a_weighted_edgelist_has_its_weight_third(tmp_path):
     graph = nx.karate_club_graph()
     nx.write_weighted_edgelist(graph, tmp_path / "x.edgelist")

@@ -69,6 +69,8 @@ def test_triples_have_the_layer_in_the_middle_and_a_direction(tmp_path, header, 
         ("Var1,Var2,value,L1", "{a},{b},{w},{layer}", "{layer},{a},{b},{w}"),
         ('"","X","from","to","n"', '"{n}",{n},{i},{j},{w}', "x,{i},{j},{w}"),
         ("source,target,rating,time", "{i},{j},{w},14000000{i}", "x,{i},{j},{w}"),
+        (",0,1", "{n},{i}.0,{j}.0", "x,{i}.0,{j}.0,1"),
+        ("source,target,relation,label", "{a},{b},{layer},{bit}.00", "{layer},{a},{b},{bit}"),
         ("source,target,year", "{a},{b},{year}", "x,{a},{b},1"),
         ("gene1,gene2,score,pvalue", "{a},{b},0.{w},0.0{n}", "x,{a},{b},0.{w}"),
         ("subject,score,object", "{a},0.{w},{b}", "x,{a},{b},0.{w}"),
@@ -124,8 +126,9 @@ def test_a_short_list_of_whole_weights_is_not_read_with_the_layer_first(tmp_path
     assert links(net) == {("x", *row) for row in zip("1246", "6412", (40, 8, 17, 3), strict=True)}
 
 
-def test_a_training_table_with_an_unlabelled_row(tmp_path):
-    text = table("source,target,label\nAna,Ida,", "{a},{b},{bit}")
+@pytest.mark.parametrize("cell", ["", "#DIV/0!"])
+def test_a_training_table_with_an_unlabelled_row(tmp_path, cell):
+    text = table(f"source,target,label\nAna,Ida,{cell}", "{a},{b},{bit}")
     assert "line 2: the row does not say whether" in refusal(write(tmp_path / "x.csv", text))
 
 

@@ -22,7 +22,7 @@ def read(source: Source) -> Links:
         found = _ROW.fullmatch(text)
         if not text or (text[0] in "#%" and not found):
             continue
-        ends = found[1].split(None if found[2] == " " else found[2]) if found else []
+        ends = _ends(found[1] + found[2]) if found else []
         data = _attributes(found[3]) if found and len(found[3]) < _LONGEST else None
         if len(ends) != 2 or data is None:
             raise source.error(
@@ -33,6 +33,12 @@ def read(source: Source) -> Links:
         start, end = (tidy(each).strip('"') for each in ends)
         edges.append(Edge(start, end, data, line=line))
     return graph_links(source, {}, edges)
+
+
+def _ends(start: str) -> list[str]:
+    """Split what stands before the dict. It ends in the delimiter, and perhaps in spaces."""
+    start = start.rstrip(" ")
+    return start[:-1].split(start[-1]) if start.endswith((*",;|\t",)) else start.split()
 
 
 @lru_cache(1024)
