@@ -29,7 +29,7 @@ def replicate(fitted: Fitted, replicates: int) -> dict[str, np.ndarray]:
     """Describe layers simulated from evenly spaced draws, as arrays (chain, replicate, …)."""
     settings = fitted.settings
     each = -(-replicates // settings.chains)
-    numbers = fitted.by_chain(np.arange(fitted.rates.n_draws))
+    numbers = np.arange(fitted.rates.n_draws).reshape(settings.chains, settings.draws)
     numbers = numbers[:, np.linspace(0, settings.draws - 1, each).round().astype(int)]
     rng, found = np.random.default_rng(settings.seed), []
     with progress_bar("Simulating", numbers.size, settings.progress) as bar:

@@ -121,7 +121,7 @@ def evaluate(
 
 def _shares(hidden: float | Iterable[float], hide: str, similar: OneOrMore) -> list[float]:
     check_choice("hide", hide, GAPS)
-    shares = list(hidden) if isinstance(hidden, tuple) else as_list(hidden)
+    shares = as_list(hidden)
     for share in shares or [None]:
         if share != 1 or hide == "nodes":
             check_between("hidden", share, 0, 1)

@@ -24,7 +24,7 @@ def grade(is_link: PairMask, scores: PerPair, weight: PerPair, k: int | None, cu
     # Between two thresholds pairs tie, and a list that ends there holds its share of their links.
     found = tpr * weight[is_link].sum()
     listed = found + fpr * weight[~is_link].sum()
-    hits = round(float(np.interp(k, listed, found)), 6)  # whole, unless the list ends in a tie
+    hits = round(float(np.interp(k, listed, found)), 9)  # whole, unless the list ends in a tie
     grades: Row = {
         "auc": metrics.auc(fpr, tpr),
         "average_precision": metrics.average_precision_score(is_link, scores, sample_weight=weight),

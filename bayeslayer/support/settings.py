@@ -1,9 +1,12 @@
 """The options of a fit, checked once."""
 
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from bayeslayer.support.errors import InputError, check_between, check_choice, check_whole
+
+# None until ``Settings.completed``, and then a number, which is all that models and engines see.
+Defaulted: TypeAlias = Any
 
 METRICS = ("hamming", "pearson")
 TOP = 20
@@ -12,14 +15,14 @@ RULES = ("votes_x_degrees", "l3", "nearest_partner")
 GAPS = ("links", "nodes")
 SCORINGS = ("held_out", "whole_layer")
 
-MODELS: dict[str, dict[str, Any]] = {
+MODELS: dict[str, dict[str, Defaulted]] = {
     "adaptive": {"n_components": 10, "n_similar": 20},
     "paper": {"n_components": 50, "n_similar": 5},
     "mle": {"n_components": 50},
 }
 # Of the adaptive model's Gamma priors.
 PRIOR_SHAPES = {"s": 1.0, "t": 1.0, "lam": 0.3, "u": 8.0, "v": 8.0, "w": 0.3}
-ENGINES: dict[str, dict[str, Any]] = {
+ENGINES: dict[str, dict[str, Defaulted]] = {
     "map": {},
     "gibbs": {"chains": 4, "warmup": 200, "draws": 250, "thin": 2},
     "nuts": {"chains": 4, "warmup": 400, "draws": 400, "thin": 1, "target_accept": 0.9},
@@ -37,8 +40,8 @@ class Settings:
 
     model: str = "adaptive"
     inference: str = "map"
-    n_components: Any = None
-    n_similar: Any = None
+    n_components: Defaulted = None
+    n_similar: Defaulted = None
     counts: bool = False
     bits: int = 512
     metric: str = "hamming"
@@ -47,11 +50,11 @@ class Settings:
     tol: float = 1e-5
     restarts: int = 1
     seed: int = 0
-    chains: Any = None
-    warmup: Any = None
-    draws: Any = None
-    thin: Any = None
-    target_accept: Any = None
+    chains: Defaulted = None
+    warmup: Defaulted = None
+    draws: Defaulted = None
+    thin: Defaulted = None
+    target_accept: Defaulted = None
     progress: bool = True
     refine: bool = True
 
@@ -109,7 +112,7 @@ class Settings:
 
     def at_the_mode(self) -> "Settings":
         """Return the settings of a quiet MAP fit of the same model."""
-        unused: dict[str, Any] = dict.fromkeys(_SAMPLING_OPTIONS)
+        unused: dict[str, Defaulted] = dict.fromkeys(_SAMPLING_OPTIONS)
         return replace(self, inference="map", progress=False, **unused)
 
 

@@ -4,7 +4,6 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from typing import Any
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -15,7 +14,7 @@ def fits_xml(text: str) -> bool:
     return not _NOT_XML.search(text)
 
 
-def printable(label: Any) -> str:
+def printable(label: object) -> str:
     """Spell out the control characters, which would move a cursor or break a line."""
     return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], str(label))
 
@@ -28,7 +27,7 @@ def width(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in visible)
 
 
-def shown(column: Iterable[Any]) -> list[str]:
+def shown(column: Iterable[object]) -> list[str]:
     """Format one column, with the same decimals throughout so that its numbers line up."""
     values = list(column)
     sizes = (abs(x) for x in values if isinstance(x, float) and math.isfinite(x))

@@ -53,12 +53,12 @@ def test_a_fit_gets_the_node_data_and_the_options_but_no_hidden_link(monkeypatch
     net, calls, fit_quietly = with_kinds(network(20))[0], [], trial.fit_quietly
     net = net.with_attributes(pd.DataFrame({"size": np.arange(20.0) ** 2}))
     monkeypatch.setattr(trial, "fit_quietly", lambda *x: calls.append(x) or fit_quietly(*x))
-    table = bl.evaluate(net, "a", 0.3, 1, "adaptive", n_components=3)
+    table = bl.evaluate(net, "a", 0.3, 1, "adaptive", n_components=3, refine=False)
     [(seen, _, settings, *_)] = calls
     assert seen.matrix("a").nnz == net.matrix("a").nnz - table["links"][0]
     assert parts_of(seen).node_data is parts_of(net).node_data
     assert parts_of(seen).kinds is parts_of(net).kinds
-    assert settings.n_components == 3
+    assert (settings.n_components, settings.refine) == (3, False)
 
 
 def test_grades_equal_scikit_learn_and_a_count():
@@ -75,10 +75,12 @@ def test_grades_equal_scikit_learn_and_a_count():
 
 @pytest.mark.parametrize("directed", [True, False])
 @pytest.mark.parametrize("hide", ["links", "nodes"])
-def test_nothing_leaks_on_pure_noise(directed, hide):
+@pytest.mark.parametrize("refine", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_nothing_leaks_on_pure_noise(directed, hide, refine):
     rng = np.random.default_rng(0)
     noise = {name: tidy(rng.random((80, 80)) < 0.1, directed) for name in "abcd"}
-    table = bl.evaluate(bl.Multiplex.from_matrices(noise), hidden=0.3, repeats=1, hide=hide)
+    net = bl.Multiplex.from_matrices(noise)
+    table = bl.evaluate(net, hidden=0.3, repeats=1, hide=hide, refine=refine)
     auc = table.groupby("model")["auc"].mean()
     assert len(auc) == 6
     assert (auc - 0.5).abs().max() < 0.04
