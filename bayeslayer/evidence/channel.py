@@ -97,10 +97,7 @@ class Channel:
         if self.outer:
             values += self.outer[0] @ self.outer[1].T
         if self.chain:
-            product = self.chain[-1].toarray()
-            for factor in reversed(self.chain[:-1]):
-                product = factor @ product
-            values += product
+            values += chains.dense(self.chain)
         if self.outer or self.chain:
             values = _unless_cancelled(values, stored)
         np.fill_diagonal(values, 0)

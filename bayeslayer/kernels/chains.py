@@ -9,7 +9,7 @@ import numpy as np
 from bayeslayer.kernels.numba_loops import numba_wanted
 from bayeslayer.kernels.patterns import row_maxima, times_columns
 from bayeslayer.kernels.walks import Rows, walk
-from bayeslayer.support.arrays import Ends, Matrix, PerNode, PerPair
+from bayeslayer.support.arrays import Ends, Floats, Matrix, PerNode, PerPair
 
 Chain: TypeAlias = tuple[Matrix, ...]
 
@@ -46,6 +46,15 @@ def diagonal(chain: Chain) -> PerNode:
         return chain[0].multiply(chain[1].T).sum(axis=1)
     nodes = np.arange(chain[0].shape[0])
     return _from_rows(_in_row_order(chain), nodes, nodes)
+
+
+def dense(chain: Chain) -> Floats:
+    *head, product = chain
+    if product.shape[0] <= 2 * product.shape[1]:  # else a corner of a large network
+        product = product.toarray()
+    for factor in reversed(head):
+        product = factor @ product
+    return product if isinstance(product, np.ndarray) else product.toarray()
 
 
 def row_sizes(chain: Chain) -> PerNode:

@@ -3,13 +3,12 @@
 Such a matrix must never be changed in place.
 """
 
-from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.support.arrays import Floats, Ints, Matrix, Pairs, PerNode
+from bayeslayer.support.arrays import Floats, Matrix, Pairs, PerNode
 
 
 def compact(matrix: sparse.sparray) -> Matrix:
@@ -50,12 +49,6 @@ def row_maxima(matrix: Matrix | Floats, scale: PerNode | None = None) -> PerNode
         values = matrix.data if scale is None else matrix.data * scale.take(matrix.indices)
     np.maximum.at(maxima, rows, values.astype(float, copy=False))
     return maxima
-
-
-def spans(work: Floats | Ints, most: int) -> list[slice]:
-    """Cut a list of jobs into runs, each of about this much work."""
-    cuts = [*np.flatnonzero(np.diff(np.cumsum(work) // most, prepend=-1)), len(work)]
-    return [slice(*ends) for ends in pairwise(cuts)]
 
 
 def reciprocal(values: Floats) -> Floats:

@@ -2,6 +2,8 @@
 
 import hashlib
 from collections.abc import Hashable, Sequence
+from typing import Annotated, TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -9,12 +11,20 @@ from scipy import sparse
 
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.parts import Layer
+from bayeslayer.support.arrays import TINY, Floats, Ints, Matrix
 from bayeslayer.support.errors import InputError, check_choice, check_whole
-from bayeslayer.support.memory import blocks
+from bayeslayer.support.labels import NodeIndex
+from bayeslayer.support.memory import blocks, spans
 from bayeslayer.support.settings import METRICS
 
 _MAX_STEPS = 5_000
 _TOLERANCE = 1e-10
+_TOGETHER = 100_000  # links and nodes of the layers that are iterated side by side
+_CACHED = 64  # signs are cut this much finer than a block, to stay in the cache
+
+Digests: TypeAlias = Annotated[Floats, "layers bits"]  # the target's first
+
+_hashed: WeakKeyDictionary[NodeIndex, Ints] = WeakKeyDictionary()  # for the inner folds
 
 
 def similarity(
@@ -34,59 +44,83 @@ def similarity(
         name for name, each in parts_of(net).layers.items() if name != target and each.weights.nnz
     ]
     others.sort(key=str)  # ties must not depend on the order of a file's rows
-    centralities = np.array([_remembered(parts_of(net).layers[name]) for name in [target, *others]])
-    digests = weighted_digests(centralities, net.nodes, bits)
+    weights = _remembered([parts_of(net).layers[name] for name in [target, *others]])
+    digests = weighted_digests(weights, parts_of(net).index, bits)
     values = (_hamming if metric == "hamming" else _pearson)(digests)
     index = pd.Index(others, name="layer", tupleize_cols=False)
     return pd.Series(values, index, name="similarity").sort_values(ascending=False, kind="stable")
 
 
-def centrality(weights: sparse.csr_array) -> np.ndarray:
-    """Return the eigenvector centrality of the symmetrised, unweighted layer, of unit length.
+def centralities(layers: Sequence[Matrix]) -> Annotated[Floats, "layers nodes"]:
+    """Return the eigenvector centrality of each symmetrised, unweighted layer, of unit length.
 
     Iterating on A + I from a uniform start has one answer on disconnected, bipartite and acyclic
-    layers too, where an eigensolver has several or none.
+    layers too, where an eigensolver has several or none. The layers go side by side in one matrix,
+    since for a small one a step costs mostly its calls.
     """
-    graph = (weights + weights.T).sign()
-    values = (np.diff(graph.indptr) > 0).astype(float)
-    if not graph.nnz:
-        return values
+    n, starts = layers[0].shape[0], np.cumsum([0, *(layer.nnz for layer in layers)])
+    together = sparse.csr_array(
+        (
+            np.concatenate([layer.data for layer in layers]),
+            np.concatenate([layer.indices + k * n for k, layer in enumerate(layers)]),
+            np.concatenate(
+                [[0], *(x.indptr[1:] + at for x, at in zip(layers, starts, strict=False))]
+            ),
+        ),
+        (len(layers) * n,) * 2,
+    )
+    graph = (together + together.T).sign()
+    found = (np.diff(graph.indptr) > 0).astype(float).reshape(-1, n)
+    held, values, moving = np.arange(len(found)), found.copy(), np.ones(len(found), bool)
     for _ in range(_MAX_STEPS):
-        previous, values = values, graph @ values + values
-        values /= np.linalg.norm(values)
-        if np.abs(values - previous).max() < _TOLERANCE:
+        previous, values = values, (graph @ values.ravel()).reshape(-1, n) + values
+        values /= np.maximum(np.linalg.norm(values, axis=1, keepdims=True), TINY)
+        found[held[moving]] = values[moving]
+        moving &= np.abs(values - previous).max(axis=1) >= _TOLERANCE
+        if not moving.any():
             break
-    return values
+        if moving.mean() <= 0.5:
+            kept = np.repeat(moving, n)
+            graph, held, values = graph[kept][:, kept], held[moving], values[moving]
+            moving = moving[moving]
+    return found
 
 
-def weighted_digests(centralities: np.ndarray, nodes: Sequence[Hashable], bits: int) -> np.ndarray:
+def weighted_digests(
+    weights: Annotated[Floats, "layers nodes"], index: NodeIndex, bits: int
+) -> Digests:
     """Sum the nodes' signs, weighted by each row of centralities."""
-    digests = np.zeros((len(centralities), bits))
-    for part in blocks(len(nodes), bits):
-        digests += centralities[:, part] @ _signs(nodes[part], bits)
+    digests, hashes = np.zeros((len(weights), bits)), _hashes(index, -(-bits // 8))
+    for part in blocks(len(index), _CACHED * bits):
+        digests += weights[:, part] @ (np.unpackbits(hashes[part], 1, bits) * 2.0 - 1.0)
     # Equal centralities can cancel exactly; rounding error must not choose that bit.
     return digests.round(9)
 
 
-def _remembered(layer: Layer) -> np.ndarray:
-    if "centrality" not in layer.derived:
-        layer.derived["centrality"] = centrality(layer.weights)
-    return layer.derived["centrality"]
+def _remembered(layers: list[Layer]) -> Annotated[Floats, "layers nodes"]:
+    new = [layer for layer in layers if "centrality" not in layer.derived]
+    for part in spans(np.array([x.weights.nnz + x.weights.shape[0] for x in new]), _TOGETHER):
+        found = centralities([layer.weights for layer in new[part]])
+        for layer, values in zip(new[part], found, strict=True):
+            layer.derived["centrality"] = values
+    return np.array([layer.derived["centrality"] for layer in layers])
 
 
-def _signs(nodes: Sequence[Hashable], bits: int) -> np.ndarray:
-    texts = (str(node).encode(errors="surrogatepass") for node in nodes)
-    hashes = b"".join(hashlib.shake_256(text).digest(-(-bits // 8)) for text in texts)
-    octets = np.frombuffer(hashes, np.uint8).reshape(len(nodes), -1)
-    return np.unpackbits(octets, axis=1, count=bits) * 2.0 - 1.0
+def _hashes(index: NodeIndex, size: int) -> Annotated[Ints, "nodes bytes"]:
+    kept = _hashed.get(index)
+    if kept is None or kept.shape[1] != size:
+        texts = (str(node).encode(errors="surrogatepass") for node in index.labels)
+        octets = b"".join([hashlib.shake_256(text).digest(size) for text in texts])
+        kept = _hashed[index] = np.frombuffer(octets, np.uint8).reshape(len(index), -1)
+    return kept
 
 
-def _hamming(digests: np.ndarray) -> np.ndarray:
+def _hamming(digests: Digests) -> Annotated[Floats, "others"]:
     signs = digests >= 0
     return (signs[1:] == signs[0]).mean(axis=1)
 
 
-def _pearson(digests: np.ndarray) -> np.ndarray:
+def _pearson(digests: Digests) -> Annotated[Floats, "others"]:
     centred = digests - digests.mean(axis=1, keepdims=True)
     lengths = np.linalg.norm(centred, axis=1, keepdims=True)
     units = centred / np.where(lengths > 0, lengths, 1)  # a constant digest correlates with nothing

@@ -16,7 +16,7 @@ from scipy import sparse
 
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.kernels import chains
-from bayeslayer.kernels.patterns import compact, spans
+from bayeslayer.kernels.patterns import compact
 from bayeslayer.posterior.rates import Rates, Strip
 from bayeslayer.support import memory
 from bayeslayer.support.arrays import Ends, Floats, Ints, Matrix, NodeMask, PerNode, PerPair
@@ -123,7 +123,7 @@ class _SparseReader(NamedTuple):
 
     def batches(self, rows: Ints) -> Iterator[Ints]:
         most = memory.BLOCK // _CELLS_AN_ENTRY
-        return (rows[part] for part in spans(self.sizes[rows], most))
+        return (rows[part] for part in memory.spans(self.sizes[rows], most))
 
     def above(self, rows: Ints, bar: float) -> Found:
         weighted = zip(self.rates.channels, self.rates.w[0], strict=True)

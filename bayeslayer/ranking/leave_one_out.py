@@ -1,43 +1,51 @@
 """About what rate the adaptive model would give each link, had that link not been observed.
 
 The channels do not see a pair's own link, but the fitted parameters do. Each is in proportion to
-its prior's shape plus its latent counts, so taking one link's counts out of it is a single step.
+a + n, its prior's shape plus the events that it caused. Without the m events of one link it keeps
+the share 1 − m / (a + n), and a term of the rate keeps the product of its parameters' shares.
 """
 
-from typing import Any
+from typing import Annotated, TypeAlias
 
 import numpy as np
-from scipy import sparse
 
+from bayeslayer.kernels.patterns import entries
 from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.support.arrays import Ends, Floats, PerPair
 from bayeslayer.support.settings import PRIOR_SHAPES
 
+Terms: TypeAlias = Annotated[Floats, "entries terms"]
 
-def link_rates(fitted: Fitted) -> np.ndarray:
+
+def link_rates(fitted: Fitted) -> PerPair:
     """Return a rate for each link, an undirected one once."""
     target, (s, t) = fitted.target, fitted.vectors
-    entries = sparse.coo_array(target.links.sorted_indices())
-    i, j = entries.row, entries.col
+    links = target.links.sorted_indices()
+    i, j = entries(links)
+    mirror = np.lexsort((i, j))  # the entry (j, i) of each (i, j), if there is no direction
 
-    def whole(*terms: np.ndarray) -> np.ndarray:
-        own = np.hstack(terms).sum(axis=1)
-        return own if target.directed else own + own[np.lexsort((i, j))]
+    def rate_of_link(groups: Terms, channels: Terms) -> PerPair:
+        own = groups.sum(axis=1) + channels.sum(axis=1)
+        return own if target.directed else own + own[mirror]
 
     groups = s[i] * t[j]
     channels = fitted.rates.channel_terms(i, j) / len(fitted.rates.sides)
-    rates = whole(groups, channels)
-    ratio = entries.data / (rates if fitted.settings.counts else -np.expm1(-rates))
-
-    def left(name: str, terms: np.ndarray, owner: Any) -> np.ndarray:
-        """Return the share of a parameter that remains without each entry's counts."""
-        counts, totals = ratio[:, None] * terms, np.zeros((target.n_nodes, terms.shape[1]))
-        np.add.at(totals, owner, counts)
-        return 1 - counts / (PRIOR_SHAPES[name] + totals[owner])
-
     borrowed = channels.sum(axis=1, keepdims=True)
-    without = whole(
-        groups * left("s", groups, i) * left("t", groups, j),
-        channels * left("w", channels, 0 * i) * left("u", borrowed, i) * left("v", borrowed, j),
+    rates = rate_of_link(groups, channels)
+    events_a_rate = links.data / (rates if fitted.settings.counts else -np.expm1(-rates))
+
+    def share(name: str, terms: Terms, owner: Ends | None = None) -> Terms:
+        """Return 1 − m / (a + n) for a parameter of each entry's ``owner``, or of all entries."""
+        m = events_a_rate[:, None] * terms
+        if owner is None:
+            n = m.sum(axis=0)
+        else:
+            n = np.column_stack([np.bincount(owner, column) for column in m.T])[owner]
+        return 1 - m / (PRIOR_SHAPES[name] + n)
+
+    without = rate_of_link(
+        groups * share("s", groups, i) * share("t", groups, j),
+        channels * share("w", channels) * share("u", borrowed, i) * share("v", borrowed, j),
     )
     once = target.directed | (i < j)
     return fitted.rates.mean_at(i[once], j[once]) * (without / rates)[once]

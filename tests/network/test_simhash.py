@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from networks import network
 
 import bayeslayer as bl
-from bayeslayer.network.simhash import centrality
+from bayeslayer.network.simhash import centralities
 from bayeslayer.support.settings import METRICS
 
 
 def of(graph):
-    return centrality(nx.to_scipy_sparse_array(graph, weight=None, dtype=float))
+    return centralities([nx.to_scipy_sparse_array(graph, weight=None, dtype=float)])[0]
 
 
 @pytest.mark.parametrize(
@@ -79,3 +79,14 @@ def test_a_copy_is_alike_and_an_empty_layer_is_left_out():
     assert bl.similarity(net, "a").to_dict() == {"copy": 1}
     with pytest.raises(bl.InputError, match="no links"):
         bl.similarity(net, "empty")
+
+
+def test_layers_side_by_side_get_the_centralities_that_each_gets_alone():
+    graphs = [
+        nx.path_graph(12),
+        nx.empty_graph(12),
+        nx.star_graph(11),
+        nx.gnm_random_graph(12, 9, 0),
+    ]
+    layers = [nx.to_scipy_sparse_array(graph, dtype=float) for graph in graphs]
+    np.testing.assert_array_equal(centralities(layers), [centralities([x])[0] for x in layers])
