@@ -7,7 +7,16 @@ from string import digits
 import numpy as np
 
 from bayeslayer.io.delimited import HEAD, is_header
-from bayeslayer.io.names import are_default, header_strength, is_position, usual_roles
+from bayeslayer.io.names import (
+    ID_WORDS,
+    are_default,
+    header_strength,
+    is_position,
+    twins,
+    usual_roles,
+    words,
+)
+from bayeslayer.io.order import ENOUGH_ROWS
 from bayeslayer.io.table import Table
 from bayeslayer.io.weights import is_number, mostly_numbers
 from bayeslayer.support.errors import counted
@@ -94,8 +103,8 @@ def _count_titles(table: Table) -> int:
     extents = _extents(table.cells[:HEAD])
     count = int((extents == _usual_width(table)).argmax())
     below = set(table.cells[count : count + 1000].flat) - {""}
-    words = [cell for cell in table.cells[:count].flat if cell]
-    return 0 if below.intersection(words) or all(map(is_number, words)) else count
+    above = [cell for cell in table.cells[:count].flat if cell]
+    return 0 if below.intersection(above) or all(map(is_number, above)) else count
 
 
 def _first_row_differs(table: Table) -> bool:
@@ -118,8 +127,19 @@ def _first_row_differs(table: Table) -> bool:
     )
     roles = usual_roles(first.tolist())
     has_name = any(len(first[column]) > 1 for column in roles.values())
+    has_name = has_name or _names_twin_columns(first.tolist(), body[:1000])
     has_number = any(map(is_number, first))
     return (above_numbers or has_name) and not has_number and first_row_is_new(table)
+
+
+def _names_twin_columns(first: list[str], body: np.ndarray) -> bool:
+    """Recognise 'ensembl_id_a, ensembl_id_b' above labels that are not made like that."""
+    ends = twins(first)
+    if ends is None or len(body) < ENOUGH_ROWS:
+        return False
+    stem = set(words(first[ends[0]])) & set(words(first[ends[1]]))
+    unlike = all(stem.isdisjoint(words(cell)) for cell in set(body[:, ends].flat))
+    return unlike and any(word in stem for word in ID_WORDS)
 
 
 def _with_names(table: Table) -> Table:

@@ -41,6 +41,7 @@ _NODE_WORDS = _words("node name label id nodeid vertex actor gene protein nid en
 _TWIN_WORDS = _NODE_WORDS + _words(
     "interactor officialsymbolinteractor person country v participant"
 )
+ID_WORDS = _TWIN_WORDS + _words("symbol accession uniprot entrez ensembl locus code")
 _ENDS = [
     *_DIRECTED_ENDS,
     *((a + word, b + word) for word in _NODE_WORDS for a, b in _DIRECTED_ENDS),
