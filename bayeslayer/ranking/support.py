@@ -87,15 +87,15 @@ def supports(
 ) -> list[list[Support]]:
     """Return each pair's ``top`` clues, the strongest first.
 
-    The n-th clue of a kind whose part of the score is p has the priority p / n, so the kinds take
-    turns in proportion to their parts. Those with no positive part follow.
+    The n-th clue of a kind whose part of the score is p has the priority p / n³, as it mostly
+    repeats the ones before it. Kinds with no positive part follow.
     """
     search = _Search(fitted, i, j, parts, min(top, per_kind or top))
     search.look(search.allowed)
     chosen = []
     for pair, pulls in enumerate(search.pulls.clip(0).tolist()):
         turns = [
-            (-pulls[kind] / place, place, search.places[pair, kind], search.names[kind], clue)
+            (-pulls[kind] / place**3, place, search.places[pair, kind], search.names[kind], clue)
             for kind, clues in search.found[pair].items()
             for place, clue in enumerate(clues, 1)
         ]
@@ -114,11 +114,13 @@ def evidence(fitted: Fitted, i: Ends, j: Ends) -> list[str]:
     parts = parts_by_kind(fitted, i, j)
     search = _Search(fitted, i, j, parts, 1)
     large = search.pulls >= _WORTH_NAMING * parts.to_numpy().sum(axis=1, keepdims=True)
-    # Most kinds are never named, and are looked for only where the likely ones have no clue.
-    first = np.where(search.allowed, search.places, len(search.names)).min(axis=1, keepdims=True)
-    likely = search.allowed & ((search.places == first) | (large & (search.places < 2)))
-    search.look(likely)
-    search.look(search.allowed & ~likely & (likely & ~search.has_clue).any(axis=1, keepdims=True))
+    # Most kinds are never named, and are looked for only until the strongest clue is known.
+    search.look(search.allowed & large)
+    left = search.allowed & ~large
+    while (open_ := left & ~search.has_clue.any(axis=1, keepdims=True)).any():
+        first = np.where(open_, search.places, len(search.names)).min(axis=1, keepdims=True)
+        search.look(search.places == first)
+        left &= search.places != first
 
     # A kind of link is no reason where the pair has no such link. An attribute may be one anyway.
     needs_clue = [x in search.finders and not _is_node_data(x) for x in search.names]

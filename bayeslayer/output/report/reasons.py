@@ -113,7 +113,11 @@ def _more(shown: list[Support]) -> str:
 
 
 def _without_links(kind: Kind, share: float) -> str:
-    return kind.meaning if share > 0 else "This lowers the score."
+    if share < 0:
+        return "This lowers the score."
+    if kind in (_DEGREES, _PATTERN, _KINDS[Reason.UNMEASURED], _KINDS[Reason.OUTCOMES]):
+        return kind.meaning
+    return "This comes from the wider pattern around the pair, more than from any one link."
 
 
 def _pairs_by_node(fitted: Fitted, pairs: Matrix) -> Ints:

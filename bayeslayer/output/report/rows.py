@@ -17,8 +17,7 @@ from bayeslayer.support.text import printable, shown
 
 _DOT_COLUMNS = 6
 _BYTES_A_ROW = 50_000  # while the page is put together
-_TITLES = {"p_top": "Belongs in list", "sd": "SD"}
-_MINOR = ("sd", "p_top")  # left out where the screen is narrow
+_TITLES = {"p_top": "Belongs in list"}
 
 
 class Column(NamedTuple):
@@ -40,7 +39,7 @@ class PairList(NamedTuple):
 def pair_list(fitted: Fitted, ranking: pd.DataFrame) -> PairList:
     require_memory(len(ranking) * _BYTES_A_ROW, f"A report of {len(ranking):,} pairs", "lower top")
     table = ranking.drop(columns="outcome", errors="ignore").reset_index(drop=True)
-    columns = _columns(table)
+    columns = _columns(table.drop(columns="sd", errors="ignore"))  # lower and upper say it better
     rows = _opened(fitted, table)
     kinds = dict(Counter(kind for row in rows for kind in row.shares).most_common())
     header, *lines = delimited_lines(table.assign(outcome=None), ",", raw=False)
@@ -70,7 +69,7 @@ def _columns(table: pd.DataFrame) -> list[Column]:
         elif values.dtype.kind in "iuf":
             share = name in ("probability", "p_top")
             cells = [_percent(x) for x in values] if share else shown(values.tolist())
-            role = "number" + " minor" * (name in _MINOR)
+            role = "number" + " minor" * (name == "p_top")  # left out on a narrow screen
             columns.append(Column(name, title, role, cells, _numbers(values)))
         else:
             cells = shown(values.tolist())
