@@ -15,7 +15,7 @@ from bayeslayer.cli.parser import flag
 from bayeslayer.io.node_tables import read_node_table
 from bayeslayer.io.source import unpacked_name
 from bayeslayer.network.kinds import asks_for_kinds
-from bayeslayer.network.multiplex import Multiplex, parts_of
+from bayeslayer.network.multiplex import Multiplex, parts_of, warn_of_undeclared_kinds
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.labels import examples, unknown_label
 
@@ -32,6 +32,7 @@ def network(args: Namespace) -> Multiplex:
     for each in caught:  # a note that a later flag has answered would only mislead
         if not asks_for_kinds(str(each.message)) or str(each.message) in net.notes:
             warnings.warn(each.message, stacklevel=1)
+    warn_of_undeclared_kinds(net)
     return net
 
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 import pandas as pd
 
 from bayeslayer.fitting.fit import check_fits, fit_quietly
-from bayeslayer.network.multiplex import Multiplex, parts_of
+from bayeslayer.network.multiplex import Multiplex, parts_of, warn_of_undeclared_kinds
 from bayeslayer.network.target import describe_target
 from bayeslayer.ranking.expectation import expect, shared_variance_of
 from bayeslayer.ranking.table import rank
@@ -65,6 +65,7 @@ def rank_layers(
 def layers_with_links(net: Multiplex, layers: Labels | None) -> list[Hashable]:
     """Resolve the layers named, or choose all that have links."""
     parts = parts_of(net)
+    warn_of_undeclared_kinds(net)
     if layers is None:
         names = parts.linked_layers()
         if skipped := len(net.layers) - len(names):

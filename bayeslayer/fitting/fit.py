@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from bayeslayer.fitting.dispersion import expected_if_overdispersed
-from bayeslayer.network.multiplex import Multiplex, parts_of
+from bayeslayer.network.multiplex import Multiplex, parts_of, warn_of_undeclared_kinds
 from bayeslayer.network.target import Lenders, Target, choose_lenders, describe_target
 from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.result import Result
@@ -95,6 +95,7 @@ def fit(
         progress=progress,
         refine=refine,
     )
+    warn_of_undeclared_kinds(net)
     fitted = fit_quietly(net, layer, settings, similar, unknown, unknown_nodes, absent)
     for message in fitted.warnings:
         warn(message, ConvergenceWarning)

@@ -79,6 +79,11 @@ def asks_for_kinds(note: str) -> bool:
     return note.endswith((_TWO_KINDS_HINT, _NO_KIND_HINT, SIDES_HINT))
 
 
+def suggests_kinds(note: str) -> bool:
+    """Recognise the note that waits for a fit, since with_kinds may yet answer it."""
+    return note.endswith(_TWO_KINDS_HINT)
+
+
 def _as_table(parts: Parts, kinds: Kinds) -> pd.DataFrame:
     if isinstance(kinds, str):
         return carried_columns(parts, [kinds])

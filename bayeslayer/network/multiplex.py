@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from itertools import filterfalse
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +18,13 @@ from bayeslayer.network.dates import with_dates
 from bayeslayer.network.graphs import parts_from_graphs
 from bayeslayer.network.html import summary_html
 from bayeslayer.network.joins import Joins, with_joins
-from bayeslayer.network.kinds import Kinds, kinds_by_end, noting_two_kinds, with_kinds
+from bayeslayer.network.kinds import (
+    Kinds,
+    kinds_by_end,
+    noting_two_kinds,
+    suggests_kinds,
+    with_kinds,
+)
 from bayeslayer.network.matching import carrying
 from bayeslayer.network.node_summary import node_summary
 from bayeslayer.network.parts import Parts
@@ -220,10 +227,15 @@ def parts_of(net: Multiplex) -> Parts:
 
 
 def announce(net: Multiplex) -> Multiplex:
-    """Warn of each of a new network's notes."""
-    for note in net.notes:
+    """Warn of a new network's notes."""
+    for note in filterfalse(suggests_kinds, net.notes):
         warn(note)
     return net
+
+
+def warn_of_undeclared_kinds(net: Multiplex) -> None:
+    for note in filter(suggests_kinds, parts_of(net).notes):
+        warn(note)
 
 
 def assemble(

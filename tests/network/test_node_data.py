@@ -90,6 +90,24 @@ def test_a_layer_that_looks_like_two_kinds_is_noted_until_they_are_named():
     assert build().notes == []  # so few links could be chance
 
 
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda net: bl.fit(net, "binds", refine=False),
+        lambda net: bl.rank_layers(net, refine=False),
+        lambda net: bl.evaluate(net, hidden=0.2, repeats=1, models="l3"),
+    ],
+    ids=["fit", "rank_layers", "evaluate"],
+)
+def test_only_work_without_the_kinds_warns_of_them(work):
+    links = [(f"x{i}", f"p{j}") for i in range(6) for j in range(6) if (i + j) % 3]
+    with warnings.catch_warnings(action="error", category=bl.DataWarning):
+        net = build(links)
+        work(net.with_kinds(ends=("drug", "protein")))
+    with pytest.warns(bl.DataWarning, match="looks like two kinds"):
+        work(net)
+
+
 def test_labels_that_match_no_node():
     with pytest.warns(bl.DataWarning, match=r"2 labels .* lacks: 'y1', 'y2'.*add_nodes"):
         build().with_kinds(KINDS | {"y1": "drug", "y2": "drug"})
