@@ -33,7 +33,7 @@ def replicate(fitted: Fitted, replicates: int) -> dict[str, np.ndarray]:
     numbers = numbers[:, np.linspace(0, settings.draws - 1, each).round().astype(int)]
     rng, found = np.random.default_rng(settings.seed), []
     with progress_bar("Simulating", numbers.size, settings.progress) as bar:
-        for number in numbers.ravel():
+        for number in numbers.ravel().tolist():
             layer = simulate(fitted.rates.draw(number), fitted.target, rng)
             found.append(describe(layer, fitted.target.directed))
             bar.update()

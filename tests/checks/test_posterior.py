@@ -67,8 +67,10 @@ def test_a_rising_elbo_is_called_unconverged():
     assert len(result.history) == 40
 
 
-def test_the_seed_decides_the_draws(net, sampled):
-    again, other = (bl.fit(net, "a", inference="gibbs", seed=seed).draws(0, 2) for seed in (0, 1))
-    assert (again == sampled.draws(0, 2)).all()
+@pytest.mark.filterwarnings("ignore::bayeslayer.ConvergenceWarning")
+def test_the_seed_decides_the_draws(net):
+    short = {"inference": "gibbs", "chains": 2, "warmup": 5, "draws": 4}
+    first, again, other = (bl.fit(net, "a", seed=x, **short).draws(0, 2) for x in (0, 0, 1))
+    assert (again == first).all()
     assert not (again == other).any()
     assert not (again[0] == again[1]).any()

@@ -24,8 +24,7 @@ def net():
 
 @pytest.fixture(scope="module")
 def result(net):
-    with pytest.warns(bl.ConvergenceWarning):
-        return bl.fit(net, "binding", max_iter=12)
+    return bl.fit(net, "binding")
 
 
 @pytest.fixture(scope="module")

@@ -166,4 +166,4 @@ def test_no_width_scrolls_sideways(page):
     for width in (390, 850, 1200):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
-        assert page.locator(".wide").evaluate("list => list.scrollWidth <= list.clientWidth")
+        assert page.locator(".wide").evaluate("list => list.scrollWidth <= list.clientWidth"), width
