@@ -21,12 +21,12 @@ _ENDS = ["layer", "source", "target"]
 _WORD = re.compile(
     "(?P<not>un|non|not|no|não|nao|ne|nie|не|on|o)?"
     "(directed|dirig(é|ée|e|id[oa])|orient(é|ée|e|at[oa]|ad[oa]|at|ovan[áý])|gerichtete?|gericht"
-    "|dire(c?cionad|tt)[oa]|skierowan[aey]|riktad|(ориентированн|направленн)(ое|ый|ая))"
-    "|有向的?|(?P<none>mutual|[无無]向的?)"
+    "|dire(c?cionad|tt)[oa]|yönlü|skierowan[aey]|riktad|(ориентированн|направленн)(ое|ый|ая))"
+    "|有向的?|(?P<none>mutual|yönsüz|indirett[oa]|[无無]向的?)"
 )
 # SNAP writes '# Directed graph', and KONECT '% asym'.
 _COMMENT = re.compile(
-    r"\s*[#%]+\s*(?:(un)?directed(?:\s+(?:\w+\s+)?(?:graph|network)|\s*$)"
+    r"\s*[#%]+\s*(?:(?:this is )?an? )?(?:(un)?directed(?:\s+(?:\w+\s+)?(?:graph|network)|\s*$)"
     r"|directed\s*[:=]\s*(?:true|yes|1|(false|no|0))\b|(?:asym|(sym))\s+\w*(?:weighted|positive))",
     re.IGNORECASE,
 )

@@ -79,6 +79,7 @@ ROW_NUMBERS = (
     "id",
     "index",
     "unnamed0",
+    *(f"unnamed0{n}" for n in range(1, 5)),  # pandas adds one each time that a table is saved
     "edgeid",
     "row",
     "rowid",

@@ -1,5 +1,6 @@
 """Which column of a table plays which role: as told, by name, or from the values."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,8 @@ _ENDS = ("source", "target")
 # Each of these formats has one order of columns, with or without the last, the weight.
 _FIXED_ORDERS = {"edges": LAYER_FIRST, "extended": EXTENDED}
 _WEIGHTED_SUFFIXES = (".edgelist", ".ncol")  # NetworkX and igraph put the weight third
+_SECONDS = re.compile(r"([89]|1\d)\d{8}(\.\d*)?")  # since 1970: the years 1995 to 2033
+_DAY = re.compile(r"\d{4}-\d\d-\d\d\b.*")
 
 
 class Layout(NamedTuple):
@@ -50,6 +53,8 @@ def choose_layout(table: Table) -> Layout:
             raise _ask(table, f"the columns are not {', '.join(order)}")
         return Layout(dict(zip(order, range(table.width), strict=False)))
     free = [c for c in range(table.width) if c not in roles.values() and not _is_index(table, c)]
+    if not roles and _ends_with_time(table):
+        free.pop()
     if "source" not in roles and "target" not in roles:
         if table.names and (ends := _evident_ends(table, table.names, roles, free)):
             return _with_spare_columns(table, roles | ends, guessed=True)
@@ -131,6 +136,18 @@ def _is_index(table: Table, column: int) -> bool:
     return counts_up and not any(map(mostly_numbers, table.cells[:, 1:3].T))
 
 
+def _ends_with_time(table: Table) -> bool:
+    """Recognise the unnamed last column of SNAP's temporal networks, and of dated triples."""
+    if table.names is not None or table.width < 3 or len(table) < ENOUGH_ROWS:
+        return False
+    before, last = table.cells[:1000, :-1], table.cells[:1000, -1]
+    forms = [_SECONDS, _DAY] if table.width > 3 else [_SECONDS]  # a third day may be the layer
+    return any(
+        all(map(form.fullmatch, last)) and not any(map(form.fullmatch, before.flat))
+        for form in forms
+    )
+
+
 def _evident_ends(table: Table, names: list[str], roles: Roles, free: list[int]) -> Roles:
     """Find the ends under unusual names: twin names, shared values, or the only two of words."""
     if vocabulary.are_default(names) and not roles:
@@ -166,10 +183,11 @@ def _by_order(table: Table, free: list[int]) -> Layout:
         source.note(
             f"read line {table.lines[0]} as a link. If it is a header, set header (--header)."
         )
-    customary = source.suffix == ".edges" and table.width > 3 and orders[0] != TRIPLES
+    timed = table.width - 1 - free[-1]
+    customary = source.suffix == ".edges" and table.width > 3 and orders[0] != TRIPLES and not timed
     if names or (table.width > 2 and not customary):
         found = f"took line {table.lines[0] - 1} as a header" if names else "found no header"
-        listed = ["row number"] * (table.width - len(free)) + list(roles)
+        listed = ["row number"] * (table.width - len(free) - timed) + [*roles, *["time"] * timed]
         source.note(
             f"{found} and read the columns as {', '.join(listed).replace('_', ' ')}. If that is "
             f"wrong, {SET_COLUMNS} or header (--header, --no-header)."
@@ -212,6 +230,11 @@ def _note_layout(table: Table, spare: Spare, layout: Layout, guessed: bool) -> N
     options, (roles, layers, _) = table.source.options, layout
     left_out = [c for c in spare.all if c not in layers and c not in roles.values()]
     note_organisms(table, [c for c in left_out if vocabulary.names_organism(table.name(c))])
+    if layers and options.format != "wide" and spare.hold_the_same_pairs(layers):
+        table.source.note(
+            "all its layers hold the same pairs, so each gives the others away. If they are "
+            f"measures of one link, {SET_COLUMNS} to weight={layers[0] + 1} or another."
+        )
     chosen = options.columns.keys() >= {*_ENDS} and ("layer" in roles or not spare.categories)
     if guessed or (layers and options.format != "wide") or (left_out and (layers or not chosen)):
         used = [f"{x}={table.name(roles[x]) or roles[x] + 1}" for x in ROLES if x in roles]

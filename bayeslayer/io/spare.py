@@ -1,5 +1,6 @@
 """What the columns beside a link's two ends are: layers, a weight, or mere records."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -64,6 +65,9 @@ class Spare:
         if self.recurring and any(self._separates(column) for column in self.categories):
             return False
         return any(map(self._has_zeros, layers)) or not self.categories
+
+    def hold_the_same_pairs(self, layers: Sequence[int]) -> bool:
+        return len(self.cells) >= ENOUGH_ROWS and not any(map(self._has_zeros, layers))
 
     def likely_layers(self) -> list[int]:
         """Return the columns that may name each row's layer: the best, or those that tie."""

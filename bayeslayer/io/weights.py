@@ -28,6 +28,7 @@ _MISSING = {
     "",
     "-",
     "--",
+    "\\n",  # MySQL and PostgreSQL
     "–",
     ".",
     "?",

@@ -49,6 +49,7 @@ def expected(row):
         ("h,r,t", "{i},{bit},{j}", "{bit},{i},{j},1"),
         ("head_id,relation_id,tail_id", "{i},{bit},{j}", "{bit},{i},{j},1"),
         ("", "{a}\t{layer}\t{b}", "{layer},{a},{b},1"),
+        ("", "{a}\t{layer}\t{b}\t{year}-01-31", "{layer},{a},{b},1"),
         ("", "{a} knows {b}", "knows,{a},{b},1"),
         ("", "{i} {bit} {j}", "{bit},{i},{j},1"),
     ],
@@ -69,6 +70,10 @@ def test_triples_have_the_layer_in_the_middle_and_a_direction(tmp_path, header, 
         ("Var1,Var2,value,L1", "{a},{b},{w},{layer}", "{layer},{a},{b},{w}"),
         ('"","X","from","to","n"', '"{n}",{n},{i},{j},{w}', "x,{i},{j},{w}"),
         ("source,target,rating,time", "{i},{j},{w},14000000{i}", "x,{i},{j},{w}"),
+        ("", "{i} {j} 14000000{i}", "x,{i},{j},1"),
+        ("", "{a},{b},{w}.5,14000000{i}", "x,{a},{b},{w}.5"),
+        (",Unnamed: 0.1,Unnamed: 0,from,to", "{n},{w}{n},{w}{n},{i},{j}", "x,{i},{j},1"),
+        ("source,target,weight", "{a},{b},\\N", "x,{a},{b},1"),
         (",0,1", "{n},{i}.0,{j}.0", "x,{i}.0,{j}.0,1"),
         ("source,target,relation,label", "{a},{b},{layer},{bit}.00", "{layer},{a},{b},{bit}"),
         ("Ensembl_gene_id_a,Ensembl_gene_id_b", "{a},{b}", "x,{a},{b},1"),
@@ -105,6 +110,14 @@ def test_a_wide_table_leaves_out_records_and_derived_scores(tmp_path, name, cell
     net = read(write(tmp_path / "x.csv", text))
     assert net.layers == ["work", "gym"]
     assert f"left out {name!r}" in notes(net)
+
+
+def test_layers_that_hold_the_same_pairs_are_noted(tmp_path):
+    path = write(tmp_path / "x.csv", table("source,target,km,hours", "{a},{b},{w}0,{n}.5"))
+    assert "same pairs" in notes(read(path))
+    assert links(read(path, True, columns={"weight": 3})) == expected("x,{a},{b},{w}0")
+    write(path, table("source,target,km,hours", "{a},{b},{w}0,{bit}"))
+    assert "same pairs" not in notes(read(path))
 
 
 @pytest.mark.parametrize(
