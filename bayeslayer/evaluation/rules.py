@@ -7,13 +7,13 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.kernels.walks import Rows
+from bayeslayer.kernels.rows import BATCH, Rows
 from bayeslayer.network.multiplex import Multiplex
 from bayeslayer.network.target import Target, named_layers, oriented
 from bayeslayer.refinement.likeness import jaccard
 from bayeslayer.refinement.rules import l3, nearest_partner, paths_of_three
 from bayeslayer.support.arrays import Ends, Ints, Matrix, NodeMask, Pairs, PerPair, values_at
-from bayeslayer.support.memory import BLOCK
+from bayeslayer.support.memory import BLOCK, spans
 
 _EXTRA_VOTE = 0.1
 _EXTRA_DEGREE = 0.3
@@ -152,9 +152,10 @@ def _continued(head: Rows, last: Matrix) -> Iterator[tuple[Ints, Matrix]]:
     """
     n, degree = last.shape[0], np.diff(last.indptr).astype(float)
     reach = degree @ degree / max(1, degree.sum())  # the mean degree at the end of a link
-    widened = Rows(head.take, np.maximum(head.sizes, np.minimum(n, head.sizes * reach)))
+    sizes = np.maximum(head.sizes, np.minimum(n, head.sizes * reach))
     for rows in np.split(np.arange(n), 4 ** np.arange(2, np.log2(n) // 2, dtype=int)):
-        yield from widened.batches(rows)
+        for span in spans(sizes[rows], BATCH):
+            yield rows[span], head.take(rows[span])
 
 
 def _above(matrix: Matrix, bar: float) -> Matrix:

@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from bayeslayer.kernels.numba_loops import numba_wanted
 from bayeslayer.kernels.patterns import row_maxima, times_columns
-from bayeslayer.kernels.walks import Rows, walk
+from bayeslayer.kernels.rows import Rows
+from bayeslayer.kernels.walks import walk
 from bayeslayer.support.arrays import Ends, Floats, Matrix, PerNode, PerPair
 
 Chain: TypeAlias = tuple[Matrix, ...]
@@ -17,7 +17,6 @@ _LONG_COLUMN = 50  # entries; reading a shorter one for each pair beats transpos
 _HUB_DEGREE = 300
 _MOST_HUBS = 32
 _FEW_COLUMNS = 0.3  # below this share, picking the wanted columns beats transposing them all
-_FUSED_FROM = 3_000_000  # steps; below, loading the fused loop costs more than it saves
 
 
 def transposed(chain: Chain) -> Chain:
@@ -91,16 +90,7 @@ def _from_rows(chain: Chain, i: Ends, j: Ends) -> PerPair:
     wanted = np.bincount(j, minlength=last.shape[1]) > 0
     if wanted.mean() < _FEW_COLUMNS:
         last, j = last[:, np.flatnonzero(wanted)], np.cumsum(wanted)[j] - 1
-    columns, rows = last.T.tocsr(), Rows.of(*head)
-    counts = np.bincount(i, minlength=len(rows.sizes))
-    steps = rows.sizes @ (counts > 0) + np.diff(columns.indptr)[j].sum()
-    if steps < _FUSED_FROM or not numba_wanted():
-        return through_hubs + walk(rows, columns, i, j).total
-    from bayeslayer.kernels import fused_chains
-
-    order = np.argsort(i, kind="stable")
-    through_hubs[order] += fused_chains.product_at(head, columns, counts, j[order])
-    return through_hubs
+    return through_hubs + walk(Rows(*head), last.T.tocsr(), i, j).total
 
 
 def _without_hubs(chain: Chain, i: Ends, j: Ends) -> tuple[Matrix, PerPair]:

@@ -20,13 +20,16 @@ from numba.extending import intrinsic
 from bayeslayer.kernels.numba_loops import compiled
 from bayeslayer.support.arrays import TINY, Floats, Ints
 
+_SHARED_FROM = 20_000  # entries; fewer are done before a thread has woken
 _AHEAD = 12  # entries
 _LINE = 64  # bytes in a line of the processor's cache
 
 
-def run(loop: Callable, starts: Ints, *arrays: object) -> None:
-    # Threads get equal numbers of entries, not of rows, because of hubs.
-    cuts = np.searchsorted(starts, np.linspace(0, starts[-1], _threads() + 1)[1:-1])
+def run(loop: Callable, starts: Ints, *arrays: object, work: Ints | None = None) -> None:
+    """Threads get equal parts of the running total of ``work``, or else of the entries."""
+    work = starts if work is None else work
+    threads = _threads() if work[-1] >= _SHARED_FROM else 1
+    cuts = np.searchsorted(work, np.linspace(0, work[-1], threads + 1)[1:-1])
     first, *rest = pairwise([0, *map(int, cuts), len(starts) - 1])
     jobs = [_pool().submit(loop, *span, starts, *arrays) for span in rest]
     loop(*first, starts, *arrays)
@@ -46,7 +49,7 @@ def _pool() -> ThreadPoolExecutor:
 
 
 @intrinsic
-def _prefetch(_: object, array: types.Array, position: types.Integer) -> tuple[Signature, Callable]:
+def prefetch(_: object, array: types.Array, position: types.Integer) -> tuple[Signature, Callable]:
     """Ask the processor to load an element early. It may lie beyond the array."""
 
     def emit(
@@ -69,7 +72,7 @@ def _column(columns: Ints, entry: int, right: Floats) -> np.uint32:
     width, step = right.shape[1], _LINE // right.itemsize
     start = np.int64(columns[np.uint64(min(entry + _AHEAD, len(columns) - 1))]) * width
     for offset in range(0, width + step - 1, step):
-        _prefetch(right, start + offset)  # type: ignore[call-arg, unused-ignore]
+        prefetch(right, start + offset)  # type: ignore[call-arg, unused-ignore]
     return np.uint32(columns[np.uint64(entry)])
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.support.arrays import Floats, Matrix, Pairs, PerNode
+from bayeslayer.support.arrays import Floats, Matrix, NodeMask, Pairs, PerNode
 
 
 def compact(matrix: sparse.sparray) -> Matrix:
@@ -30,6 +30,12 @@ def entries(matrix: Matrix) -> Pairs:
 
 def with_values(pattern: Matrix, values: Annotated[Floats, "entries"]) -> Matrix:
     return sparse.csr_array((values, pattern.indices, pattern.indptr), pattern.shape)
+
+
+def as_rows(nodes: NodeMask, rows: Matrix) -> Matrix:
+    """Return a matrix in which the marked nodes have these rows, and the others have none."""
+    starts = rows.indptr[np.r_[0, np.cumsum(nodes)]]
+    return sparse.csr_array((rows.data, rows.indices, starts), (len(nodes), rows.shape[1]))
 
 
 def times_columns(matrix: Matrix, scale: PerNode) -> Matrix:

@@ -13,12 +13,15 @@ import pandas as pd
 from scipy import sparse
 
 from bayeslayer.evidence.keys import Reason
-from bayeslayer.kernels.walks import Rows, best_of_rows, steps
+from bayeslayer.kernels.rows import BATCH, Rows
+from bayeslayer.kernels.strongest import best_of_rows
+from bayeslayer.kernels.walks import steps
 from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.ranking.support_view import View
 from bayeslayer.refinement.likeness import jaccard
 from bayeslayer.refinement.rules import paths_of_three
 from bayeslayer.support.arrays import Ends, Floats, Ints, Matrix, values_at
+from bayeslayer.support.memory import spans
 
 ATTRIBUTE, SIMILARITY = "attribute ", "similarity "  # before a name, these make a reason
 _NEAR_IN_RANK = 0.1  # two numbers are alike if fewer than this share of the nodes lie between
@@ -140,8 +143,8 @@ def _alike_by_attribute(name: str, view: View, pairs: Ints, count: int) -> list[
         values = pd.Series(data.numbers[name]).rank(pct=True).to_numpy() / _NEAR_IN_RANK
 
     def likeness(partners: Matrix, a: Ends, b: Ends) -> Steps:
-        by_pair = Rows(lambda rows: partners[b[rows]], np.diff(partners.indptr)[b] + 1.0)
-        for rows, block in by_pair.batches(np.arange(len(b))):
+        for span in spans(np.diff(partners.indptr)[b] + 1, BATCH):
+            rows, block = np.arange(len(b))[span], partners[b[span]]
             own = np.repeat(values[a[rows]], np.diff(block.indptr))
             block.data = np.fmax(1 - abs(own - values[block.indices]), 0)
             yield rows, block

@@ -13,7 +13,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.kernels.walks import Rows, walk
+from bayeslayer.kernels.rows import Rows
+from bayeslayer.kernels.walks import walk
 from bayeslayer.network.target import Target
 from bayeslayer.refinement.likeness import scaled, without_hubs
 from bayeslayer.refinement.rules import paths_of_three

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.kernels.walks import Rows, best_of_rows
+from bayeslayer.kernels.patterns import as_rows, row_maxima
+from bayeslayer.kernels.rows import Rows
+from bayeslayer.kernels.strongest import best_of_rows, in_each_row
 from bayeslayer.support.arrays import Ints, Matrix, NodeMask, PerNode, PerPair
 
 # A hub makes all its partners alike, at a cost of its degree squared, and tells nearly nothing.
@@ -51,24 +53,23 @@ class Likeness:
 
     def _work_out(self, nodes: Ints) -> None:
         with self._lock:
-            new, parts = np.unique(nodes[~self._done[nodes]]), []
-            if not len(new):
+            wanted = np.zeros_like(self._done)
+            wanted[nodes] = True
+            wanted &= ~self._done
+            if not len(new := np.flatnonzero(wanted)):
                 return
-            for rows, block in self.rows.batches(new):
-                parts.append(best_of_rows(block, _CANDIDATES))
-                squares = block.data**2
-                self._summary[0, rows] = parts[-1].max(axis=1).toarray()
-                for field, data in zip(self._summary[1:], (squares, squares**2), strict=True):
-                    powers = sparse.csr_array((data, block.indices, block.indptr), block.shape)
-                    field[rows] = powers @ self._voters
-            found = sparse.vstack(parts, format="csr")
-            places = np.ones(len(new)), (new, np.arange(len(new)))
-            found = sparse.csr_array(places, (len(self._done), len(new))) @ found
-            near = best_of_rows(found.sorted_indices(), NEAREST)
+            found, *sums = in_each_row(self.rows, new, _CANDIDATES, weights=self._voters)
+            near = best_of_rows(found, NEAREST)
+            self._summary[:, new] = row_maxima(near), *sums
             near = scaled(1 / (near.sum(axis=1) + _FAINT), near)
-            self._candidates = (self._candidates + found).sorted_indices()
-            self._neighbourhoods = (self._neighbourhoods + near).sorted_indices()
-            self._done[new] = True
+            self._candidates = _with_rows(self._candidates, wanted, found)
+            self._neighbourhoods = _with_rows(self._neighbourhoods, wanted, near)
+            self._done |= wanted
+
+
+def _with_rows(matrix: Matrix, empty: NodeMask, rows: Matrix) -> Matrix:
+    added = as_rows(empty, rows)
+    return matrix + added if matrix.nnz else added
 
 
 def without_hubs(links: Matrix) -> Matrix:
@@ -87,14 +88,5 @@ def scaled(weights: PerNode, matrix: Matrix) -> Matrix:
 
 def jaccard(profiles: Matrix) -> Rows:
     """Return c_ik / (d_i + d_k − c_ik) for i ≠ k, where rows of sizes d share c columns."""
-    degree = np.diff(profiles.indptr)
-    shared = Rows.of(profiles, without_hubs(profiles.T.tocsr()))
-
-    def take(nodes: Ints) -> Matrix:
-        block = shared.take(nodes)
-        own = np.repeat(nodes, np.diff(block.indptr))
-        block.data /= degree[own] + degree[block.indices] - block.data
-        block.data[own == block.indices] = 0
-        return block
-
-    return Rows(take, shared.sizes)
+    sizes = np.diff(profiles.indptr).astype(float)
+    return Rows(profiles, without_hubs(profiles.T.tocsr()), sizes)

@@ -1,37 +1,43 @@
 """Pairs that some strong clue points to, found without looking at every pair."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.kernels.walks import Rows, best_of_rows
-from bayeslayer.network.blocks import Blocks
+from bayeslayer.kernels.patterns import as_rows
+from bayeslayer.kernels.rows import Rows
+from bayeslayer.kernels.strongest import Barred, best_of_rows, in_all_rows, in_each_row
 from bayeslayer.refinement.likeness import Likeness, scaled, without_hubs
 from bayeslayer.refinement.rules import paths_of_three
 from bayeslayer.refinement.scene import End, Scene
-from bayeslayer.support.arrays import Ends, Ints, Matrix, Pairs, PerPair
+from bayeslayer.support.arrays import Ints, Pairs
 
 _BRANCHES = 30  # a path or a group is followed along this many of its strongest ways
 _SHARP = 4
 
 
 def proposed(scene: Scene, nodes: Ints | None, count: int, each: bool) -> Iterator[Pairs]:
-    """Yield each clue's best ``count`` pairs, in all or for ``each`` node, at one of ``nodes``."""
+    """Yield each clue's best ``count`` pairs, in all or for ``each`` node, at sorted ``nodes``."""
     target, everyone = scene.target, np.arange(scene.target.n_nodes)
     by_node = each or nodes is not None
     rows = everyone if nodes is None else nodes
     source, other = scene.ends(everyone, everyone)
     for end, opposite in [(source, other), (other, source)][: 1 + target.directed]:
         forward = end is source
-        joins = target.blocks if forward else target.blocks.transposed()
-        clues = list(_by_look_alikes(scene, end, rows))
+        barred = Barred(end.partners, target.blocks if forward else target.blocks.transposed())
+        clues = [_by_look_alikes(scene, end, rows)]
         if by_node:  # which also sees the look-alikes of its partners, and its popular ones
-            clues += _by_partners(scene, end, opposite)
+            clues.append(_by_partners(scene, end, opposite))
         if forward or by_node:
-            clues += _by_paths(scene, end, forward)
-        for clue in clues:
-            own, far = _best(clue, rows, end.partners, joins, count, each)
+            clues.append(_by_paths(scene, end, forward, rows))
+        for clue in chain(*clues):
+            if each:
+                row, far = in_each_row(clue, rows, count, barred).entries.nonzero()
+                own = rows[row]
+            else:
+                own, far = in_all_rows(clue, rows, count, barred)
             yield (own, far) if forward else (far, own)
 
 
@@ -56,11 +62,11 @@ def _by_partners(scene: Scene, end: End, opposite: End) -> Iterator[Rows]:
     yield Rows.of(sparse.csr_array(np.ones((n, 1))), popular)
 
 
-def _by_paths(scene: Scene, end: End, forward: bool) -> Iterator[Rows]:
+def _by_paths(scene: Scene, end: End, forward: bool, rows: Ints) -> Iterator[Rows]:
     steps = scene.paths if forward else Rows.of(*paths_of_three(scene.back)[:2])
-    ends = without_hubs(end.partners)
-    sizes = np.minimum(steps.sizes, _BRANCHES) * (1 + np.diff(ends.indptr).max() ** 0.5)
-    yield Rows(lambda nodes: best_of_rows(steps.take(nodes), _BRANCHES) @ ends, sizes)
+    strongest = in_each_row(steps, rows, _BRANCHES).entries
+    marked = np.bincount(rows, minlength=scene.target.n_nodes) > 0
+    yield Rows.of(as_rows(marked, strongest), without_hubs(end.partners))
     if np.diag(scene.target.blocks.joins).any():
         yield Rows.of(scene.allocation, without_hubs(scene.graph))
     held = scene.around.votes if forward else scene.around.votes.T.tocsr()
@@ -71,25 +77,3 @@ def _by_paths(scene: Scene, end: End, forward: bool) -> Iterator[Rows]:
 def _likenesses(scene: Scene, end: End) -> list[Likeness]:
     anywhere = [scene.likeness_anywhere] if scene.around.lenders.layers else []
     return [end.likeness, *anywhere, *scene.likeness_by.values()]
-
-
-def _best(clue: Rows, rows: Ints, links: Matrix, joins: Blocks, count: int, each: bool) -> Pairs:
-    """Return the pairs of the highest values that are neither links nor loops."""
-    found: list[tuple[Ends, Ends, PerPair]] = []
-    bar = 0.0
-    for nodes, block in clue.batches(rows):
-        block.data[block.data <= bar] = 0
-        block.eliminate_zeros()
-        block = block - block.multiply(links[nodes])
-        own = np.repeat(nodes, np.diff(block.indptr))
-        block.data *= (own != block.indices) & joins.hold(own, block.indices)
-        block.eliminate_zeros()
-        best = (best_of_rows(block, count) if each else block).tocoo()
-        found.append((nodes[best.row], best.col, best.data))
-        if not each:
-            i, j, values = map(np.concatenate, zip(*found, strict=True))
-            if len(values) > count:
-                keep = np.argpartition(values, -count)[-count:]
-                found, bar = [(i[keep], j[keep], values[keep])], values[keep].min()
-    i, j, _ = map(np.concatenate, zip(*found, strict=True))
-    return i, j

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.kernels.walks import Rows, walk
+from bayeslayer.kernels.rows import Rows
+from bayeslayer.kernels.walks import walk
 from bayeslayer.refinement.likeness import jaccard, scaled, without_hubs
 from bayeslayer.support.arrays import Ends, Matrix, PerPair
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.kernels.walks import Rows
+from bayeslayer.kernels.rows import Rows
 from bayeslayer.network.target import Target
 from bayeslayer.refinement.likeness import Likeness, jaccard
 from bayeslayer.refinement.rules import paths_of_three

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from bayeslayer.evidence.pool import pool_of
-from bayeslayer.kernels.walks import best_of_rows
+from bayeslayer.kernels.strongest import best_of_rows
 from bayeslayer.network.node_data import Categories, NodeData
 from bayeslayer.network.target import Lenders
 from bayeslayer.refinement.likeness import NEAREST, scaled

@@ -1,10 +1,12 @@
-"""The kernels of the extra ``fast`` against plain JAX."""
+"""The kernels of the extra ``fast`` against the plain path."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from networks import gaps, network, non_links
 
 import bayeslayer as bl
+from bayeslayer.kernels.numba_loops import numba_wanted
 
 pytest.importorskip("numba", reason="the extra fast is not installed")
 
@@ -16,9 +18,10 @@ def test_a_fused_fit_equals_a_plain_one(options, as_if_large, monkeypatch):
     from bayeslayer.kernels import fused_loops
 
     calls, call = [], fused_loops.run
-    monkeypatch.setattr(fused_loops, "run", lambda *arguments: calls.append(1) or call(*arguments))
-    for module in ("matrices", "eager", "chains"):
+    monkeypatch.setattr(fused_loops, "run", lambda *a, **k: calls.append(1) or call(*a, **k))
+    for module in ("matrices", "eager"):
         monkeypatch.setattr(f"bayeslayer.kernels.{module}._FUSED_FROM", 0)
+    monkeypatch.setattr("bayeslayer.kernels.rows._FUSED_WIDTH", 0)
     net, unmeasured = gaps(network(420, density=0.005))
     options = options | {"refine": False}
     results = []
@@ -31,3 +34,28 @@ def test_a_fused_fit_equals_a_plain_one(options, as_if_large, monkeypatch):
     np.testing.assert_allclose(results[1].history, results[0].history, rtol=1e-4)
     plain, fast = (result.score(*non_links(net)) for result in results)
     np.testing.assert_allclose(fast, plain, rtol=5e-3, atol=1e-9 * plain.max())
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_a_fused_shortlist_gives_the_plain_ranking(directed, monkeypatch):
+    monkeypatch.setattr("bayeslayer.kernels.rows._FUSED_WIDTH", 0)
+    monkeypatch.setattr("bayeslayer.kernels.rows._SMALL", 0)
+    monkeypatch.setattr("bayeslayer.ranking.shortlist.EXACT_PAIRS", 0)
+    monkeypatch.setattr("bayeslayer.ranking.shortlist._LEAST_PROPOSED", 20)
+    net, tables = network(50, directed, density=0.08), []
+    for fast in "01":
+        monkeypatch.setenv("BAYESLAYER_FAST", fast)
+        result = bl.fit(net, "a")
+        tables.append(pd.concat([result.rank(20), result.rank(per_node=1)]))
+    assert result.settings["refine"]
+    assert not result.notes
+    pd.testing.assert_frame_equal(*tables, rtol=1e-5)
+
+
+def test_the_loops_stand_aside_for_another_device(monkeypatch):
+    import jax
+
+    monkeypatch.delenv("BAYESLAYER_FAST", raising=False)
+    assert numba_wanted()
+    monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
+    assert not numba_wanted()

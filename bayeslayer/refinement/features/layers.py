@@ -1,7 +1,8 @@
 """Features from the other layers."""
 
 from bayeslayer.evidence.keys import Reason
-from bayeslayer.kernels.walks import Rows, walk
+from bayeslayer.kernels.rows import Rows
+from bayeslayer.kernels.walks import walk
 from bayeslayer.refinement.features.keys import Feature, Features
 from bayeslayer.refinement.features.votes import votes
 from bayeslayer.refinement.scene import Scene

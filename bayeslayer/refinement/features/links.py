@@ -3,7 +3,8 @@
 import numpy as np
 
 from bayeslayer.evidence.keys import Reason
-from bayeslayer.kernels.walks import Rows, walk
+from bayeslayer.kernels.rows import Rows
+from bayeslayer.kernels.walks import walk
 from bayeslayer.refinement.features.keys import Feature, Features
 from bayeslayer.refinement.features.votes import votes
 from bayeslayer.refinement.scene import End, Scene

@@ -1,6 +1,7 @@
 """Features from the similarities of nodes that the user gave."""
 
-from bayeslayer.kernels.walks import Rows, walk
+from bayeslayer.kernels.rows import Rows
+from bayeslayer.kernels.walks import walk
 from bayeslayer.refinement.features.keys import Feature, Features
 from bayeslayer.refinement.features.votes import votes
 from bayeslayer.refinement.likeness import Likeness
