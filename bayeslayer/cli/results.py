@@ -12,8 +12,8 @@ from bayeslayer.cli import inputs, outputs
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import RANKING, given, refuse
 from bayeslayer.cli.parser import flag
-from bayeslayer.result import Result
-from bayeslayer.support.errors import InputError, check_whole, counted
+from bayeslayer.result import Result, fitted_of
+from bayeslayer.support.errors import InputError, check_whole
 from bayeslayer.support.settings import RankOptions, Settings
 
 FILES = ("report", "graph", "vectors", "layer_table", "diagnostics", "predictive_check")
@@ -103,9 +103,10 @@ def show_ranking(ranking: pd.DataFrame, args: Namespace, messages: Messages) -> 
         basis = "by the outcomes so far"
         if stated["missing"] is not None:
             basis = f"if {100 * stated['missing']:g}% of the links are missing"
+        listed = f"among these {len(ranking):,} pairs" if len(ranking) > 1 else "in this one pair"
         messages.say(
-            f"Expect about {stated['expected_links']:,.1f} true links among these "
-            f"{counted(len(ranking), 'pair')} ({100 * stated['interval']:g}% interval: {low:,} to "
+            f"Expect about {stated['expected_links']:,.1f} true links {listed} "
+            f"({100 * stated['interval']:g}% interval: {low:,} to "
             f"{high:,}), {basis}."
         )
     for note in stated["notes"]:
@@ -130,6 +131,10 @@ def _explain(result: Result, pair: list[Hashable], args: Namespace, messages: Me
     """Give the terms as the table, which programs read, and the known links as lines beside it."""
     source, target = pair
     outputs.show(result.explain(source, target), args, messages)
+    layer = fitted_of(result).target
+    if not layer.blocks.hold(*layer.index.positions(pair).reshape(2, 1)).all():
+        messages.note(f"Layer {layer.name!r} does not join the kinds of this pair, so it scores 0.")
+        return
     try:
         clues = result.support(source, target, _EXPLAINED_LINKS).drop_duplicates("clue")
     except InputError as error:  # an old saved fit

@@ -13,6 +13,7 @@ from bayeslayer.io.restoring import Restorer
 from bayeslayer.io.source import Source, as_path
 from bayeslayer.io.table import Table, read_table
 from bayeslayer.io.weights import TRUTH, is_missing
+from bayeslayer.io.workbook import sheet_titles
 from bayeslayer.support.errors import counted, warn
 from bayeslayer.support.files import PathLike
 from bayeslayer.support.labels import examples, unknown_label
@@ -28,14 +29,35 @@ def read_tested(
 ) -> pd.DataFrame:
     """Return source, target and outcome of one layer's tested pairs, with the nodes' own labels."""
     source = Source(as_path(path), Options(encoding=encoding))
-    table, columns = _body(read_table(source))
+    nodes = list(nodes)
+    found = [_outcomes(table, nodes, layer) for table in _tables(source)]
+    if not sum(map(len, found)):
+        raise source.error("no outcome is filled in; write yes or no beside each tested pair.")
+    for note in source.all_notes():
+        warn(note)
+    return pd.concat(found, ignore_index=True)
+
+
+def _tables(source: Source) -> list[Table]:
+    """A workbook may keep a batch on each sheet, beside sheets of other things."""
+    titles = sheet_titles(source) if source.is_workbook else []
+    if len(titles) < 2:
+        return [read_table(source)]
+    sheets = {title: read_table(source.other(source.path, sheet=title)) for title in titles}
+    batches = {title: x for title, x in sheets.items() if {*_COLUMNS} <= {*_header(x)[1]}}
+    if others := [title for title, x in sheets.items() if len(x) and title not in batches]:
+        source.note(f"passed over {examples(others)}, without the columns {', '.join(_COLUMNS)}.")
+    return list((batches or sheets).values())
+
+
+def _outcomes(table: Table, nodes: list[Hashable], layer: Hashable) -> pd.DataFrame:
+    source = table.source
+    table, columns = _body(table)
     if "layer" in columns:
         table = _rows_of_layer(table, columns["layer"], layer)
     # Rows that were not tested are looked at too, for signs that labels came through unchanged.
     present = set(table.cells[:, [columns["source"], columns["target"]]].flat)
     filled = np.array([not is_missing(cell) for cell in table.cells[:, columns["outcome"]]], bool)
-    if not filled.any():
-        raise source.error("no outcome is filled in; write yes or no beside each tested pair.")
     table = Table(source, table.cells[filled], table.lines[filled], table.delimiter)
     outcomes = [_OUTCOMES.get(cell.casefold()) for cell in table.cells[:, columns["outcome"]]]
     if None in outcomes:
@@ -45,7 +67,6 @@ def read_tested(
             "or 0, or leave it blank for a pair that was not tested.",
             row,
         )
-    nodes = list(nodes)
     restorer = Restorer(nodes)
     ends = {
         end: pd.Series(_nodes(table, columns[end], end, restorer, nodes, present), dtype=object)
@@ -53,16 +74,18 @@ def read_tested(
     }
     for row in [n for n, (a, b) in enumerate(zip(*ends.values(), strict=True)) if a == b][:1]:
         raise table.error(f"it pairs {ends['source'][row]!r} with itself; remove the row.", row)
-    for note in source.all_notes():
-        warn(note)
     return pd.DataFrame(ends | {"outcome": pd.Series(outcomes, dtype=bool)})
+
+
+def _header(table: Table) -> tuple[int, list[str]]:
+    """Return the row that names most of the columns, with its position."""
+    rows = [[simplified(cell) for cell in row] for row in table.cells[:HEAD].tolist()]
+    return max(enumerate(rows), key=lambda row: len({*row[1]} & {*_COLUMNS}), default=(0, []))
 
 
 def _body(table: Table) -> tuple[Table, dict[str, int]]:
     """Return the rows under the header, and the position of each column."""
-    rows = [[simplified(cell) for cell in row] for row in table.cells[:HEAD].tolist()]
-    top = max(range(len(rows)), key=lambda n: len({*rows[n]} & {*_COLUMNS}), default=None)
-    names = [] if top is None else rows[top]
+    top, names = _header(table)
     for name in _COLUMNS:
         if names.count(name) != 1:
             raise table.source.error(
@@ -70,7 +93,7 @@ def _body(table: Table) -> tuple[Table, dict[str, int]]:
                 "column outcome of yes, no or blank."
             )
     header = table.cells[top]
-    table = skip_titles(table, top or 0)
+    table = skip_titles(table, top)
     keep = (table.cells != header[: table.width]).any(axis=1)  # batches may be pasted together
     body = Table(table.source, table.cells[keep], table.lines[keep], table.delimiter)
     if table.delimiter:  # a stray delimiter would move the outcome to another column

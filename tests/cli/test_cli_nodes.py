@@ -90,3 +90,9 @@ def test_the_manuals_command_ranks_drugs_with_receptors(data, run, monkeypatch):
     table, _ = run("", *shlex.split(command.replace("\\\n", "")), "--top", "500")
     assert table["source"].str.startswith("hsa").all()
     assert table["target"].str.startswith("D").sum() == 500
+
+
+def test_a_pair_within_a_kind_is_explained_by_its_kinds(run):
+    terms, said = run("predict dataset:sample_drugs --no-refine --explain D1 D2")
+    assert not terms["score"].any()
+    assert "does not join the kinds" in said[-1]

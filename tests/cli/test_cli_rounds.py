@@ -54,3 +54,16 @@ def test_the_first_stage_alone_and_the_best_of_each_node(run):
     result = bl.fit(bl.datasets.load("sample"), "binding", refine=False)
     pd.testing.assert_frame_equal(table, result.rank(per_node=2), check_dtype=False)
     assert pd.concat([table["source"], table["target"]]).value_counts().ge(2).sum() == 60
+
+
+def test_a_workbook_may_hold_a_batch_on_each_sheet(run):
+    table, _ = run(f"{PREDICT} --no-refine --top 9 --save 0.fit")
+    tested = table.assign(outcome=["yes", "no", "no"] * 3)
+    tested[:6].to_csv("both.csv")
+    sheets = {"as ranked": table, "1": tested[:3], "2": tested[3:6]}
+    with pd.ExcelWriter("lab.xlsx") as book:
+        for name, rows in (sheets | {"3": table[6:].assign(outcome=None)}).items():
+            rows.to_excel(book, sheet_name=name)
+    found, said = run("rank 0.fit --tested lab.xlsx")
+    pd.testing.assert_frame_equal(found, run("rank 0.fit --tested both.csv")[0])
+    assert "passed over 'as ranked'" in said[0]
