@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Annotated, TypeAlias
 
 import numpy as np
+from scipy import sparse
 
 from bayeslayer.network.blocks import Blocks
 from bayeslayer.network.node_data import Categories
@@ -76,3 +77,14 @@ def blocks_of(parts: Parts, layers: list[Hashable], directed: bool) -> Blocks:
     order = np.argsort(-np.sign(lead), kind="stable")
     renumbered = np.argsort(order).astype(np.int32)[kind]
     return Blocks(renumbered, joins[np.ix_(order, order)], tuple(names[k] for k in order))
+
+
+def links_by_kind(parts: Parts, name: Hashable) -> sparse.coo_array:
+    """Return each link once, with the same kind as the source wherever direction allows."""
+    layer = parts.layers[name]
+    links = layer.links()
+    if parts.kinds is None or layer.directed:
+        return links
+    kind, (i, j) = blocks_of(parts, [name], False).kind, links.coords
+    ends = np.where(kind[i] <= kind[j], (i, j), (j, i))
+    return sparse.coo_array((links.data, tuple(ends)), links.shape)

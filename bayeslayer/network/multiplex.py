@@ -17,7 +17,7 @@ from bayeslayer.network.attributes import Attributes, with_attributes
 from bayeslayer.network.dates import with_dates
 from bayeslayer.network.graphs import parts_from_graphs
 from bayeslayer.network.html import summary_html
-from bayeslayer.network.joins import Joins, with_joins
+from bayeslayer.network.joins import Joins, links_by_kind, with_joins
 from bayeslayer.network.kinds import (
     Kinds,
     kinds_by_end,
@@ -175,7 +175,7 @@ class Multiplex:
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row a link (an undirected link once): layer, source, target, weight."""
-        links = [layer.links() for layer in self._parts.layers.values()]
+        links = [links_by_kind(self._parts, name) for name in self._parts.layers]
         names = [
             name for name, each in zip(self._parts.layers, links, strict=True) for _ in each.data
         ]

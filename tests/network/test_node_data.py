@@ -80,6 +80,11 @@ def test_a_rectangle_is_two_kinds_and_an_empty_row_keeps_its_kind():
     assert pairs(renamed) == ACROSS
 
 
+def test_the_table_of_links_keeps_one_kind_as_sources():
+    net = build().with_kinds(KINDS)  # the proteins come first among the nodes
+    assert set(map(tuple, net.to_frame()[["source", "target"]].to_numpy())) == set(LINKS)
+
+
 def test_a_layer_that_looks_like_two_kinds_is_noted_until_they_are_named():
     links = sorted(ACROSS)
     net = build(links)
