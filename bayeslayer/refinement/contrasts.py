@@ -1,7 +1,7 @@
 """A weighted sample of non-links in which those that look like links are common.
 
 Nearly all non-links of a sparse layer are easy to tell from links, and teach nothing. So pairs are
-drawn from several proposals, each a product of sparse matrices, and weighted by 1/π, where
+drawn from several proposals, each a product of sparse matrices. A pair stands for 1/π, where
 
     π_ij = 1 − exp(−Σ_c m·Qᶜ_ij / ΣQᶜ)
 
@@ -32,35 +32,41 @@ from bayeslayer.support.arrays import (
 
 Chain = tuple[Matrix, ...]  # stands for the product of up to three factors
 
+_SHARP = 3  # the power of likeness, which favours a node's very nearest
 
-def sample_contrasts(
-    scene: Scene, whole: Target, around: NodeMask | None, draws: int, rng: np.random.Generator
-) -> tuple[Ends, Ends, PerPair]:
-    """Return measured non-links of ``whole``, and how many each stands for.
 
-    The proposals read only what ``scene`` shows. With ``around``, pairs touch a marked node.
-    """
-    n, chains = whole.n_nodes, list(_proposals(scene))
-    if around is not None:
-        marked = sparse.diags_array(around * 1.0, format="csr")
-        incoming = [(*chain[:-1], chain[-1] @ marked) for chain in chains] * whole.directed
-        chains = [(marked @ chain[0], *chain[1:]) for chain in chains] + incoming
-    chains = [chain for chain in chains if _onward(chain)[0].any()]
-    each = draws / len(chains)
-    i, j = np.hstack([_draw(chain, rng.poisson(each), rng) for chain in chains])
-    if not whole.directed:
-        i, j = np.minimum(i, j), np.maximum(i, j)
-    i, j = np.divmod(np.unique(i * n + j), n)
-    keep = whole.is_known(i, j) & (values_at(whole.links, i, j) == 0)
-    i, j = i[keep], j[keep]
+class Contrasts:
+    """The proposals read only what ``scene`` shows. With ``around``, pairs touch a marked node."""
 
-    def expected(chain: Chain) -> PerPair:
-        times = _at(chain, i, j)
-        if not whole.directed:
-            times = times + (times if around is None else _at(chain, j, i))
-        return each * times / _onward(chain)[0].sum()
+    def __init__(self, scene: Scene, around: NodeMask | None, draws: int) -> None:
+        chains, directed = list(_proposals(scene)), scene.target.directed
+        if around is not None:
+            marked = sparse.diags_array(around * 1.0, format="csr")
+            incoming = [(*chain[:-1], chain[-1] @ marked) for chain in chains] * directed
+            chains = [(marked @ chain[0], *chain[1:]) for chain in chains] + incoming
+        self._chains = [chain for chain in chains if _onward(chain)[0].any()]
+        self._each = draws / len(self._chains)
+        self._directed, self._symmetric = directed, around is None
 
-    return i, j, -1 / np.expm1(-sum(map(expected, chains)))
+    def draw(self, whole: Target, rng: np.random.Generator) -> Pairs:
+        """Return measured non-links of ``whole``, each once."""
+        i, j = np.hstack([_draw(chain, rng.poisson(self._each), rng) for chain in self._chains])
+        if not self._directed:
+            i, j = np.minimum(i, j), np.maximum(i, j)
+        i, j = np.divmod(np.unique(i * whole.n_nodes + j), whole.n_nodes)
+        keep = whole.is_known(i, j) & (values_at(whole.links, i, j) == 0)
+        return i[keep], j[keep]
+
+    def rarity(self, i: Ends, j: Ends) -> PerPair:
+        """Return 1/π, which for a pair that was drawn is how many it stands for."""
+
+        def expected(chain: Chain) -> PerPair:
+            times = _at(chain, i, j)
+            if not self._directed:
+                times = times + (times if self._symmetric else _at(chain, j, i))
+            return self._each * times / _onward(chain)[0].sum()
+
+        return -1 / np.expm1(-sum(map(expected, self._chains)))
 
 
 def _proposals(scene: Scene) -> Iterator[Chain]:
@@ -75,8 +81,14 @@ def _proposals(scene: Scene) -> Iterator[Chain]:
     if np.diag(target.blocks.joins).any():
         yield graph, scaled(1 / np.sqrt(np.maximum(scene.degree, 1)), without_hubs(graph))
     yield (symmetrised(scene.around.votes.sign() + scene.back * target.directed),)
-    if (near := scene.around.nearest).nnz:
-        yield sparse.hstack([near, links], "csr"), sparse.vstack([links, near.T], "csr")
+    everyone = np.arange(target.n_nodes)
+    yield _votes(links, *(each.candidates(everyone).power(_SHARP) for each in scene.likeness))
+    yield _votes(links, scene.around.nearest, scene.around.nearest)
+
+
+def _votes(links: Matrix, sources: Matrix, targets: Matrix) -> Chain:
+    """Return S·A + A·Tᵀ: the links of the look-alikes of either end."""
+    return sparse.hstack([sources, links], "csr"), sparse.vstack([links, targets.T], "csr")
 
 
 def _onward(chain: Chain) -> list[PerPair]:

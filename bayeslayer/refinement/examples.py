@@ -7,7 +7,7 @@ import numpy as np
 
 from bayeslayer.network.target import Target
 from bayeslayer.posterior.rates import Rates
-from bayeslayer.refinement.contrasts import sample_contrasts
+from bayeslayer.refinement.contrasts import Contrasts
 from bayeslayer.refinement.correction import with_stage_1
 from bayeslayer.refinement.features.catalogue import Values, describe
 from bayeslayer.refinement.folds import Fold
@@ -25,9 +25,15 @@ class Examples(NamedTuple):
     values: Values
     rates: PerPair  # in stage 1
     is_link: PairMask
-    weight: PerPair  # how many of its fold's pairs an example stands for
+    rarity: PerPair  # 1 / the chance that a non-link, if the pair were one, would be an example
     share: PerPair  # the chance that a link, if the pair were one, would be an example
     fold: Annotated[Ints, "pairs"]
+    pair: Annotated[Ints, "pairs"]  # a non-link has the same number in every fold
+
+    @property
+    def weight(self) -> PerPair:
+        """How many of its fold's non-links an example stands for, or 1 for a link."""
+        return np.where(self.is_link, 1, self.rarity)
 
     @classmethod
     def joined(cls, parts: Sequence["Examples"]) -> "Examples":
@@ -45,14 +51,16 @@ def examples_of(
     hidden = len(fold.hidden[0])
     taken = np.sort(rng.permutation(hidden)[:_MOST_LINKS])
     draws = int(np.clip(_DRAWS_A_LINK * len(taken), _LEAST_DRAWS, _MOST_DRAWS))
-    *others, weight = sample_contrasts(scene, whole, fold.nodes, draws, rng)
+    contrasts = Contrasts(scene, fold.nodes, draws)
+    others = contrasts.draw(whole, rng)
     i, j = (np.r_[own[taken], end] for own, end in zip(fold.hidden, others, strict=True))
     means = rates.mean_at(i, j)
     return Examples(
         with_stage_1(describe(scene, i, j), means),
         means,
         np.arange(len(i)) < len(taken),
-        np.r_[np.ones(len(taken)), weight],
+        contrasts.rarity(i, j),
         np.full(len(i), fold.share * len(taken) / hidden),
         np.full(len(i), number),
+        i * whole.n_nodes + j,
     )

@@ -1,4 +1,4 @@
-"""How the scores fared on the inner folds, each graded by a correction that never saw it."""
+"""How the scores fared on the inner folds, each pair graded by a correction that never saw it."""
 
 from dataclasses import dataclass
 from typing import Annotated

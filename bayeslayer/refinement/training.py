@@ -12,21 +12,23 @@ from bayeslayer.refinement.logistic import Regression
 from bayeslayer.support.arrays import PerPair
 
 # Prior variances, before empirical Bayes scales them by source.
-_VARIANCES = {"line": 0.05, "hinge": 0.02, "product": 0.003}
+_VARIANCES = {"line": 0.005, "hinge": 0.0015, "product": 0.0002}
 _FREE = 4.0  # of the level and of stage 1's slope
 # The two stages err differently, so a point between them beats either.
-_TRUST = 0.8
+_TRUST = 0.85
 _MOST_FEATURES = 200
+_PARTS = 3  # of the pairs, each graded by a correction from the others
 
 
 def train(examples: Examples, n_draws: int, seed: int) -> tuple[Correction, PerPair]:
-    """Return the correction, and each example's rate under one that never saw the example.
+    """Return the correction, and each example's rate under one that never saw its pair.
 
-    A fold hides a share s of the links, so its odds of a hidden link are s times those of a link.
+    A link is an example with a chance s and a non-link with a chance 1/r, so an example's odds of
+    being a link are s·r times those of any pair like it. A non-link that can turn up in k folds
+    counts once at most: r is then max(r, k), and its rows share one row's weight.
     """
-    rng, y, weight = np.random.default_rng(seed), examples.is_link, examples.weight
-    offset = examples.values[STAGE_1] + np.log(examples.share)
-    basis = Basis.of(_most_telling(examples, offset), y)
+    rng, y, first = np.random.default_rng(seed), examples.is_link, examples.values[STAGE_1]
+    basis = Basis.of(_most_telling(examples), y)
     x = basis.matrix(examples.values)
     variance, groups = [_FREE], [""]
     for feature, form, _ in basis.columns({key: v[:0] for key, v in examples.values.items()}):
@@ -34,27 +36,32 @@ def train(examples: Examples, n_draws: int, seed: int) -> tuple[Correction, PerP
         variance.append(_FREE if free else _VARIANCES[form])
         groups.append("" if free else form if form == "product" else f"from {feature.source}")
 
-    regression = Regression(x, y, weight, offset)
+    # Folds of whole nodes have the share 1, and each has pairs of its own.
+    repeats = np.where(examples.share < 1, len(np.unique(examples.fold)), 1)
+    rarity = np.maximum(examples.rarity, repeats)
+    weight = np.where(y, 1, examples.rarity / rarity)
+    regression = Regression(x, y, weight, first.astype(float), np.log(examples.share * rarity))
     found = regression.fit(np.array(variance), pd.factorize(np.array(groups))[0])
-    parts = examples.fold if np.ptp(examples.fold) else rng.integers(2, size=len(y))
+    parts = pd.util.hash_array(examples.pair) % _PARTS
     held_out = rate_of(log_odds(examples.rates) + _TRUST * regression.held_out(found, parts))
 
-    usual = x @ (weight * ~y / (weight @ ~y)).astype(x.dtype)
+    theta, others = found.mode.parameters[:-1], examples.weight * ~y
+    usual = x @ (others / others.sum()).astype(x.dtype)
     deviations = np.zeros((len(x), 0))
     if n_draws:
         deviations = rng.multivariate_normal(
-            0 * found.mean, found.covariance, n_draws, method="eigh", check_valid="ignore"
+            0 * theta, found.covariance[:-1, :-1], n_draws, method="eigh", check_valid="ignore"
         ).T
     deviations = (_TRUST * deviations).astype(np.float32)
-    return Correction(basis, _TRUST * found.mean, usual.astype(float), deviations), held_out
+    return Correction(basis, _TRUST * theta, usual.astype(float), deviations), held_out
 
 
-def _most_telling(examples: Examples, offset: PerPair) -> Values:
+def _most_telling(examples: Examples) -> Values:
     """Of too many features, keep those most correlated with stage 1's errors."""
     values = examples.values
     if len(values) <= _MOST_FEATURES:
         return values
-    expected = examples.weight * special.expit(offset)
+    expected = examples.weight * special.expit(values[STAGE_1] + np.log(examples.share))
     expected *= examples.is_link.sum() / expected.sum()
 
     def strength(x: PerPair) -> float:
