@@ -25,7 +25,7 @@ class Core(NamedTuple):
         links, n = sources.links, sources.target.n_nodes
         own = np.diff(links.indptr) + sources.target.directed * links.sum(axis=0)
         elsewhere = np.diff(sources.pool.graph.indptr) if sources.lenders.layers else np.zeros(n)
-        n_linked = np.count_nonzero(own + elsewhere)
+        n_linked = int(np.count_nonzero(own + elsewhere))
         size = min(n_linked, max(MOST_NODES**2 // max(n_linked, 1), LEAST_NODES))
         standing = own + np.argsort(np.argsort(elsewhere, kind="stable")) / n
         order = np.argsort(-standing)

@@ -1,6 +1,8 @@
 """Evidence channels that multiply something about the source by something about the target."""
 
 from collections.abc import Callable
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -36,12 +38,9 @@ def channels(sources: Sources) -> list[Channel]:
         outer = tuple(
             np.column_stack([t.of_node for t in side]) for side in zip(*pairs, strict=True)
         )
-        change = sum(
-            a.without_link * b.without_link - a.of_node[i] * b.of_node[j] for a, b in pairs
-        )
-        corrections = (
-            with_values(links, change) if np.any(change) else sparse.csr_array(links.shape)
-        )
+        changes = (a.without_link * b.without_link - a.of_node[i] * b.of_node[j] for a, b in pairs)
+        change = reduce(add, changes)
+        corrections = with_values(links, change) if change.any() else sparse.csr_array(links.shape)
         return Channel(key, corrections, outer)
 
     def either(name: str, one: str, other: str) -> list[Channel]:
@@ -75,7 +74,7 @@ def _traits(target: Target, own: Ends, partner: Ends) -> dict[str, _Trait]:
     n = target.n_nodes
 
     def count(which: Floats) -> _Trait:
-        total = np.bincount(own, which, n)
+        total = np.bincount(own, which, n).astype(float, copy=False)
         return _Trait(or_typical(total, target), total[own] - which)
 
     degree = count(np.ones(len(own)))

@@ -7,7 +7,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
-from jax.typing import ArrayLike
 
 from bayeslayer.models.base import Model, Params
 from bayeslayer.support.progress import progress_bar
@@ -21,8 +20,8 @@ _SECONDS = 0.5
 class _Progress(NamedTuple):
     params: Params
     objectives: jax.Array  # before each step
-    done: ArrayLike
-    converged: ArrayLike
+    done: jax.Array
+    converged: jax.Array
 
 
 def climb(model: Model, params: Params, settings: Settings) -> tuple[Params, list[float], bool]:
@@ -51,5 +50,5 @@ def _steps(model: Model, params: Params, previous: float, limit: int, tol: float
         converged = (tol > 0) & ~(rise > tol * jnp.abs(objective))
         return _Progress(params, objectives.at[done].set(objective), done + 1, converged)
 
-    start = _Progress(params, jnp.zeros(_MOST_STEPS), 0, False)
+    start = _Progress(params, jnp.zeros(_MOST_STEPS), jnp.array(0), jnp.array(False))
     return lax.while_loop(lambda state: (state.done < limit) & ~state.converged, step, start)

@@ -84,7 +84,7 @@ def _in_row_order(chain: Chain) -> Chain:
 def _from_rows(chain: Chain, i: Ends, j: Ends) -> PerPair:
     """Return Σ_l R_il·L_lj, where L is the last factor and R the product of the others."""
     *head, last = chain
-    through_hubs = np.zeros(len(i))
+    through_hubs: PerPair = np.zeros(len(i))
     if len(head) == 2:
         head[0], through_hubs = _without_hubs(chain, i, j)
     wanted = np.bincount(j, minlength=last.shape[1]) > 0
@@ -107,6 +107,6 @@ def _without_hubs(chain: Chain, i: Ends, j: Ends) -> tuple[Matrix, PerPair]:
     into, onward = first[:, hubs].T.tocsr(), middle[hubs] @ last
     for hub in range(len(hubs)):
         values += into[[hub]].toarray()[0, i] * onward[[hub]].toarray()[0, j]
-    others = times_columns(first, ~np.isin(np.arange(len(degrees)), hubs)).copy()
+    others = times_columns(first, 1.0 - np.isin(np.arange(len(degrees)), hubs)).copy()
     others.eliminate_zeros()
     return others, values

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import pairwise
+from typing import TypeAlias
 
 import joblib
 import numba
@@ -18,7 +19,9 @@ from numba.core.typing import Signature
 from numba.extending import intrinsic
 
 from bayeslayer.kernels.numba_loops import compiled
-from bayeslayer.support.arrays import TINY, Floats, Ints
+from bayeslayer.support.arrays import TINY, Floats, Ints, Matrix
+
+Compressed: TypeAlias = tuple[Ints, Ints, Floats]  # starts of rows, columns, values
 
 _SHARED_FROM = 20_000  # entries; fewer are done before a thread has woken
 _AHEAD = 12  # entries
@@ -37,6 +40,19 @@ def run(loop: Callable, starts: Ints, *arrays: object, work: Ints | None = None)
         job.result()
 
 
+def compressed(matrix: Matrix | None) -> Compressed:
+    """Give every matrix the same types, so that a loop is compiled once."""
+    if matrix is None:
+        return np.zeros(0, np.uint32), np.zeros(0, np.uint32), np.zeros(0)
+    values = np.require(matrix.data, float, ["C", "W"])
+    return unsigned(matrix.indptr), unsigned(matrix.indices), values
+
+
+def unsigned(indices: Ints) -> Ints:
+    """Without a sign, an index needs no check for Python's counting from the end."""
+    return np.require(indices, np.int32, ["C", "W"]).view(np.uint32)
+
+
 @cache
 def _threads() -> int:
     return joblib.cpu_count()
@@ -49,7 +65,7 @@ def _pool() -> ThreadPoolExecutor:
 
 
 @intrinsic
-def prefetch(_: object, array: types.Array, position: types.Integer) -> tuple[Signature, Callable]:
+def _prefetch(_: object, array: types.Array, position: types.Integer) -> tuple[Signature, Callable]:
     """Ask the processor to load an element early. It may lie beyond the array."""
 
     def emit(
@@ -66,13 +82,16 @@ def prefetch(_: object, array: types.Array, position: types.Integer) -> tuple[Si
     return numba.void(array, position), emit
 
 
+prefetch: Callable[[Floats | Ints, int], None] = _prefetch  # type: ignore[assignment, unused-ignore]
+
+
 @numba.njit(inline="always")
 def _column(columns: Ints, entry: int, right: Floats) -> np.uint32:
     """Return an entry's column, and start to load the row of ``right`` that a later entry needs."""
     width, step = right.shape[1], _LINE // right.itemsize
     start = np.int64(columns[np.uint64(min(entry + _AHEAD, len(columns) - 1))]) * width
     for offset in range(0, width + step - 1, step):
-        prefetch(right, start + offset)  # type: ignore[call-arg, unused-ignore]
+        prefetch(right, start + offset)
     return np.uint32(columns[np.uint64(entry)])
 
 

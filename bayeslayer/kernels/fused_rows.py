@@ -2,19 +2,22 @@
 
 from typing import Annotated, TypeAlias
 
+import numba
 import numpy as np
 from scipy import sparse
 
 from bayeslayer.kernels import fused_loops
-from bayeslayer.kernels.fused_loops import prefetch
+from bayeslayer.kernels.fused_loops import Compressed, compressed, prefetch, unsigned
 from bayeslayer.kernels.numba_loops import compiled
 from bayeslayer.kernels.rows import Rows
 from bayeslayer.network.blocks import Blocks
 from bayeslayer.support.arrays import Bools, Ends, Floats, Ints, Matrix, PerNode, PerPair
 
-Compressed: TypeAlias = tuple[Ints, Ints, Floats]  # starts of rows, columns, values
 Factors: TypeAlias = tuple[Compressed, Compressed, Floats]  # the fields of Rows; empty for None
+Row: TypeAlias = tuple[Ints, Floats, Ints]  # each slot's column and value, and the slots in use
 
+_EMPTY, _SCRAMBLE = np.uint32(2**32 - 1), np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ / the golden ratio
+_LEAST_SLOTS, _SLOTS_AN_ENTRY = 2**14, 32
 _AHEAD = 4  # pairs
 _LOW_BITS = 2**32 - 1
 
@@ -22,9 +25,9 @@ _LOW_BITS = 2**32 - 1
 def walk(rows: Rows, last: Matrix, i: Ends, j: Ends) -> Annotated[Floats, "5 pairs"]:
     order = np.argsort(i, kind="stable")
     starts = np.flatnonzero(np.diff(i[order], prepend=-1, append=-2))
-    nodes, ends = _unsigned(i[order[starts[:-1]]]), _unsigned(j[order])
+    nodes, ends = unsigned(i[order[starts[:-1]]]), unsigned(j[order])
     found, width = np.zeros((5, len(i))), rows.shape[1]
-    arrays = nodes, _factors(rows), width, _compressed(last), ends, order, found
+    arrays = nodes, _factors(rows), width, compressed(last), ends, order, found
     # A thread's share is measured in steps: its rows of R, and the rows of L that its pairs read.
     read = np.r_[0, np.cumsum(last.indptr[j[order] + 1] - last.indptr[j[order]] + 1)][starts]
     expanded = np.r_[0, np.cumsum(np.diff(rows.first.indptr)[nodes])]
@@ -49,8 +52,8 @@ def strongest(
     fused_loops.run(
         _strongest,
         starts,
-        *(_unsigned(nodes), _factors(rows), width),
-        *(_compressed(links), _unsigned(blocks.kind), np.ascontiguousarray(blocks.joins)),
+        *(unsigned(nodes), _factors(rows), width),
+        *(compressed(links), unsigned(blocks.kind), np.ascontiguousarray(blocks.joins)),
         *(float(above), np.zeros(0) if weights is None else weights),
         *(kept, columns, values, sums),
         work=np.r_[0, np.cumsum(sizes + 1)],
@@ -66,47 +69,62 @@ def strongest(
 
 def _factors(rows: Rows) -> Factors:
     sizes = np.zeros(0) if rows.set_sizes is None else rows.set_sizes
-    return _compressed(rows.first), _compressed(rows.second), np.asarray(sizes, float)
+    return compressed(rows.first), compressed(rows.second), np.asarray(sizes, float)
 
 
-def _compressed(matrix: Matrix | None) -> Compressed:
-    """Give every matrix the same types, so that a loop is compiled once."""
-    if matrix is None:
-        return np.zeros(0, np.uint32), np.zeros(0, np.uint32), np.zeros(0)
-    values = np.require(matrix.data, float, ["C", "W"])
-    return _unsigned(matrix.indptr), _unsigned(matrix.indices), values
-
-
-def _unsigned(indices: Ints) -> Ints:
-    """Without a sign, an index needs no check for Python's counting from the end."""
-    return np.require(indices, np.int32, ["C", "W"]).view(np.uint32)
+@numba.njit(inline="always")
+def _slot(held: Ints, mask: np.uint64, column: np.uint32) -> np.uint64:
+    """Return the slot of a hash table that holds a column, or else the empty one that would."""
+    slot = np.uint64(column) & mask
+    while (held[slot] != column) & (held[slot] != _EMPTY):
+        slot = (slot + (np.uint64(column) * _SCRAMBLE >> np.uint64(32) | np.uint64(1))) & mask
+    return slot
 
 
 @compiled
-def _expand(i: int, factors: Factors, row: Floats, filled: Ints) -> int:
-    """Write row i of R into an empty ``row`` and its columns into ``filled``, and count them."""
+def _expand(i: np.uint32, factors: Factors, row: Row) -> tuple[np.uint64, np.uint64]:
+    """Write row i of R into an empty ``row``. Return its number of entries, and its mask.
+
+    A short row uses only the start of the table, which then stays in the processor's cache.
+    """
     (starts, columns, values), (onward_starts, onward_columns, onward_values), set_sizes = factors
-    count = np.uint64(0)
-    if not len(onward_starts):
-        for entry in range(starts[i], starts[i + 1]):
-            row[columns[entry]], filled[count] = values[entry], columns[entry]
-            count += np.uint64(1)
-        return count
+    held, x, filled = row
+    steps = 0
     for entry in range(starts[i], starts[i + 1]):
-        prefetch(onward_columns, onward_starts[columns[entry]])
-        prefetch(onward_values, onward_starts[columns[entry]])
+        k = columns[entry]
+        steps += onward_starts[k + 1] - onward_starts[k] if len(onward_starts) else 1
+        if len(onward_starts):
+            prefetch(onward_columns, onward_starts[k])
+            prefetch(onward_values, onward_starts[k])
+    slots = _LEAST_SLOTS
+    while slots < _SLOTS_AN_ENTRY * steps:
+        slots *= 2
+    count, mask = np.uint64(0), np.uint64(min(slots, len(held)) - 1)
+
     for entry in range(starts[i], starts[i + 1]):
         k, weight = columns[entry], values[entry]
+        if not len(onward_starts):
+            filled[count] = slot = _slot(held, mask, k)
+            held[slot], x[slot], count = k, weight, count + np.uint64(1)
+            continue
         for step in range(onward_starts[k], onward_starts[k + 1]):
-            column, x = onward_columns[step], weight * onward_values[step]
-            filled[count] = column
-            count += np.uint64((row[column] == 0) & (x > 0))
-            row[column] += x
+            filled[count] = slot = _slot(held, mask, onward_columns[step])
+            count += np.uint64(held[slot] == _EMPTY)
+            held[slot] = onward_columns[step]
+            x[slot] += weight * onward_values[step]
     if len(set_sizes):
-        for column in filled[:count]:
-            row[column] /= set_sizes[i] + set_sizes[column] - row[column]
-        row[i] = 0
-    return count
+        for slot in filled[:count]:
+            x[slot] /= set_sizes[i] + set_sizes[held[slot]] - x[slot]
+        x[_slot(held, mask, i)] = 0
+    return count, mask
+
+
+@compiled
+def _empty_row(width: int) -> Row:
+    slots = _LEAST_SLOTS
+    while slots < width:  # at which no two columns meet
+        slots *= 2
+    return np.full(slots, _EMPTY), np.zeros(slots), np.empty(width + 1, np.uint32)
 
 
 @compiled
@@ -123,25 +141,26 @@ def _walk(
     found: Floats,
 ) -> None:
     starts, columns, values = last
-    row, filled = np.zeros(width), np.empty(width + 1, np.uint32)
+    held, row, filled = _empty_row(width)
     for number in range(first, end):
-        count = _expand(nodes[number], factors, row, filled)
+        count, mask = _expand(nodes[number], factors, (held, row, filled))
         for pair in range(pair_starts[number], pair_starts[number + 1]):
+            prefetch(starts, j[min(pair + 2 * _AHEAD, len(j) - 1)])
             later = starts[j[min(pair + _AHEAD, len(j) - 1)]]
             prefetch(columns, later)
             prefetch(values, later)
             best = total = squares = fourths = 0.0
             for entry in range(starts[j[pair]], starts[j[pair] + 1]):
-                x = row[columns[entry]] * values[entry]
+                x = row[_slot(held, mask, columns[entry])] * values[entry]
                 best = x if x > best else best
                 total += x
                 squares += x * x
                 fourths += (x * x) * (x * x)
             at = place[pair]
-            found[0, at] = row[j[pair]] if width == len(starts) - 1 else 0
+            found[0, at] = row[_slot(held, mask, j[pair])] if width == len(starts) - 1 else 0
             found[1, at], found[2, at], found[3, at], found[4, at] = best, total, squares, fourths
-        for column in filled[:count]:
-            row[column] = 0
+        for slot in filled[:count]:
+            held[slot], row[slot] = _EMPTY, 0
 
 
 @compiled
@@ -164,27 +183,27 @@ def _strongest(
 ) -> None:
     """Fill the start of each node's ``room`` in the columns and values with its ``kept`` best."""
     link_starts, link_columns, _ = links
-    row, filled = np.zeros(width), np.empty(width + 1, np.uint32)
+    held, row, filled = _empty_row(width)
     heap = np.empty(width + 1, np.int64)
     for number in range(first, end):
         i, most, size = nodes[number], room[number + 1] - room[number], np.int64(0)
-        count = _expand(i, factors, row, filled)
+        count, mask = _expand(i, factors, (held, row, filled))
         if len(weights):
             squares = fourths = 0.0
-            for column in filled[:count]:
-                square = row[column] * row[column]
-                squares += weights[column] * square
-                fourths += weights[column] * (square * square)
+            for slot in filled[:count]:
+                square = row[slot] * row[slot]
+                squares += weights[held[slot]] * square
+                fourths += weights[held[slot]] * (square * square)
             sums[0, number], sums[1, number] = squares, fourths
         if len(kind):
-            row[i] = 0
+            row[_slot(held, mask, i)] = 0
             for entry in range(link_starts[i], link_starts[i + 1]):
-                row[link_columns[entry]] = 0
-        for column in filled[:count]:
-            x = np.float32(row[column])
-            if x <= above or (len(kind) and not joins[kind[i], kind[column]]):
+                row[_slot(held, mask, link_columns[entry])] = 0
+        for slot in filled[:count]:
+            x = np.float32(row[slot])
+            if x <= above or (len(kind) and not joins[kind[i], kind[held[slot]]]):
                 continue
-            key = (np.int64(np.float32(x).view(np.int32)) << 32) - column
+            key = (np.int64(np.float32(x).view(np.int32)) << 32) - held[slot]
             if size < most:
                 heap[size] = key
                 size += 1
@@ -195,10 +214,10 @@ def _strongest(
                 _sink(heap, size, np.int64(0), key)
         kept[number] = size
         for turn in range(size):
-            columns[room[number] + turn] = -heap[turn] & _LOW_BITS
-            values[room[number] + turn] = row[-heap[turn] & _LOW_BITS]
-        for column in filled[:count]:
-            row[column] = 0
+            columns[room[number] + turn] = column = np.uint32(-heap[turn] & _LOW_BITS)
+            values[room[number] + turn] = row[_slot(held, mask, column)]
+        for slot in filled[:count]:
+            held[slot], row[slot] = _EMPTY, 0
 
 
 @compiled

@@ -40,8 +40,10 @@ def build(
         from bayeslayer.models.sampled import Sampled
 
         return Sampled.of(target, channels, priors, settings), channels
-    links, reverse, *tables = tabulate(target, channels, dtype)
-    observed = Observed(Sparse(links), Sparse(reverse), *tables, target.directed, settings.counts)
+    links, reverse, order, evidence = tabulate(target, channels, dtype)
+    observed = Observed(
+        Sparse(links), Sparse(reverse), order, evidence, target.directed, settings.counts
+    )
     size = target.n_nodes, settings.n_components, len(channels)
     return Accelerated(observed, _known(target), stack, priors, size), channels
 

@@ -97,7 +97,7 @@ class Accelerated(Adaptive):
             terms = np.empty((len(x), len(i)), dtype)
             terms[:k] = reduce(add, (s.take(a, axis=0) * t.take(b, axis=0) for a, b in ways)).T
             np.multiply(observed.evidence[:, part][:, once], w, out=terms[k:])
-            terms[k:] *= sum(p["u"][a] * p["v"][b] for a, b in ways).astype(dtype)
+            terms[k:] *= reduce(add, (p["u"][a] * p["v"][b] for a, b in ways)).astype(dtype)
 
             rates = column_sums(terms) + TINY
             slope = observed.slopes(rates, links.values[part][once].astype(dtype))

@@ -59,10 +59,13 @@ class Observed:
         """
         ratio = self.slopes(self.whole(own.rate), self.links.values)
         flipped = ratio[self.order] * (self.reverse.values > 0)  # padding has no place
-        s = p["s"] * p["lam"] * self.links.times(p["t"], ratio)
+        s = self.links.times(p["t"], ratio) * p["s"]
+        t = self.reverse.times(p["s"], flipped) * p["t"]
+        s *= p["lam"]
+        t *= p["lam"]
         return {
             "s": s,
-            "t": p["t"] * p["lam"] * self.reverse.times(p["s"], flipped),
+            "t": t,
             "lam": column_sums(s),
             "u": p["u"] * self.links.times(p["v"], ratio * own.borrowed),
             "v": p["v"] * self.reverse.times(p["u"], flipped * own.borrowed[self.order]),

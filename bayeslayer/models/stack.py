@@ -1,7 +1,10 @@
 """Sums of each channel over the pairs in the likelihood: the exposures of the adaptive model."""
 
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated, NamedTuple
 
+import joblib
 import numpy as np
 from numpy.typing import DTypeLike
 from scipy import sparse
@@ -15,6 +18,7 @@ from bayeslayer.support.arrays import Floats, Matrix, PerNode
 _LEAST_LEFT = 1e-6
 # A sparse product costs as much as a dense one of this many cells for each entry and for the call.
 _CELLS_AN_ENTRY, _CELLS_A_CALL = 8, 100_000
+_THREADED_NODES = 30_000  # with fewer, a product is over before a thread has started
 
 _Product = tuple[Matrix | Floats, ...]
 
@@ -36,15 +40,15 @@ class Stack:
         n = target.n_nodes
         self._rectangles = rectangles(target.blocks, target.measured)
         is_dense = [_quicker_dense(channel, n) for channel in channels]
-        known = known_mask(target) if any(is_dense) else None
-        self._dense = np.empty((sum(is_dense), n, n), dtype)
+        known = known_mask(target) if any(is_dense) else True
+        tables = np.empty((sum(is_dense), n, n), dtype)
         self._places: list[int] = []  # of the dense channels, among those kept
         self._factored: dict[int, tuple[_Factored, _Factored]] = {}
         self.channels: list[Channel] = []
-        totals = []
+        totals: list[float] = []
         for channel, dense in zip(channels, is_dense, strict=True):
             if dense:
-                whole = np.multiply(channel.dense(), known, out=self._dense[len(self._places)])
+                whole = np.multiply(channel.dense(), known, out=tables[len(self._places)])
                 if not (total := whole.sum(dtype=float)) > 0:
                     continue
                 self._places.append(len(totals))
@@ -57,33 +61,46 @@ class Stack:
                 self._factored[len(totals)] = factored, factored.transposed()
             self.channels.append(channel)
             totals.append(total)
-        self._dense = self._dense[: len(self._places)].reshape(-1, n)
+        self._dense = tables[: len(self._places)].reshape(-1, n)
         self.totals = np.array(totals)
 
     def row_sums(self, v: PerNode) -> Annotated[Floats, "channels nodes"]:
         """Return Σ_j Xᶜ_ij·v_j."""
         sums = np.empty((len(self.channels), len(v)))
         sums[self._places] = (self._dense @ v.astype(self._dense.dtype)).reshape(-1, len(v))
-        for c, (forward, _) in self._factored.items():
-            sums[c] = self._times(forward, v)
+        found = self._for_each_factored(lambda c: self._times(self._factored[c][0], v))
+        for c, row in zip(self._factored, found, strict=True):
+            sums[c] = row
         return sums
 
     def column_sums(self, w: Annotated[Floats, "channels"], u: PerNode) -> PerNode:
         """Return Σ_c w_c·Σ_i u_i·Xᶜ_ij."""
         weights = np.outer(w[self._places], u).astype(self._dense.dtype)
         sums = (weights.ravel() @ self._dense).astype(float)
-        for c, (_, backward) in self._factored.items():
-            sums += w[c] * self._times(backward, u, transposed=True)
+        for part in self._for_each_factored(
+            lambda c: w[c] * self._times(self._factored[c][1], u, transposed=True)
+        ):
+            sums += part
         return sums
 
+    def _for_each_factored(self, work: Callable[[int], PerNode]) -> Iterator[PerNode]:
+        """SciPy's products let other threads run."""
+        if self._dense.shape[-1] < _THREADED_NODES:
+            yield from map(work, self._factored)
+            return
+        with ThreadPoolExecutor(joblib.cpu_count()) as pool:
+            yield from pool.map(work, self._factored)
+
     def _times(self, matrix: _Factored, vector: PerNode, transposed: bool = False) -> PerNode:
-        sums = -_through(matrix.left_out, vector)
+        sums = np.zeros(len(vector))
+        for (unwanted,) in matrix.left_out:
+            sums -= unwanted.dot(vector)
         for rectangle in self._rectangles:
             rows, columns = rectangle[::-1] if transposed else rectangle
             if rows.all() and columns.all():
-                sums += _through(matrix.products, vector)
+                _add(matrix.products, vector, sums)
             else:
-                sums += rows * _through(matrix.products, vector * columns)
+                sums += rows * _add(matrix.products, vector * columns, np.zeros(len(vector)))
         return np.maximum(sums, 0, out=sums)  # differences round
 
 
@@ -112,8 +129,7 @@ def _factored(channel: Channel, target: Target) -> _Factored:
     return _Factored(products, [(unwanted,)] if unwanted.nnz else [])
 
 
-def _through(products: list[_Product], vector: PerNode) -> PerNode:
-    sums = np.zeros(len(vector))
+def _add(products: list[_Product], vector: PerNode, sums: PerNode) -> PerNode:
     for product in products:
         part = vector
         for factor in reversed(product):

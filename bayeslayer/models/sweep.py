@@ -113,5 +113,8 @@ class Adaptive:
         total = 0
         for name, (shape, rate) in self.priors.items():
             ratio = params[name] * (rate / shape)
-            total += shape * (namespace(ratio).log(ratio) - ratio + 1).sum()
+            terms = namespace(ratio).log(ratio)
+            terms -= ratio  # in place, since a large new array costs more than its arithmetic
+            terms += 1
+            total += shape * terms.sum()
         return total

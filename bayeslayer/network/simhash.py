@@ -7,11 +7,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import sparse
 
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.parts import Layer
-from bayeslayer.support.arrays import TINY, Floats, Ints, Matrix
+from bayeslayer.support.arrays import TINY, Floats, Matrix
 from bayeslayer.support.errors import InputError, check_choice, check_whole
 from bayeslayer.support.labels import NodeIndex
 from bayeslayer.support.memory import blocks, spans
@@ -19,12 +20,14 @@ from bayeslayer.support.settings import METRICS
 
 _MAX_STEPS = 5_000
 _TOLERANCE = 1e-10
+_STRIDE = 10  # steps from one test of convergence to the next
 _TOGETHER = 100_000  # links and nodes of the layers that are iterated side by side
 _CACHED = 64  # signs are cut this much finer than a block, to stay in the cache
 
 Digests: TypeAlias = Annotated[Floats, "layers bits"]  # the target's first
+Octets: TypeAlias = Annotated[NDArray[np.uint8], "nodes bytes"]
 
-_hashed: WeakKeyDictionary[NodeIndex, Ints] = WeakKeyDictionary()  # for the inner folds
+_hashed: WeakKeyDictionary[NodeIndex, Octets] = WeakKeyDictionary()  # for the inner folds
 
 
 def similarity(
@@ -72,9 +75,12 @@ def centralities(layers: Sequence[Matrix]) -> Annotated[Floats, "layers nodes"]:
     graph = (together + together.T).sign()
     found = (np.diff(graph.indptr) > 0).astype(float).reshape(-1, n)
     held, values, moving = np.arange(len(found)), found.copy(), np.ones(len(found), bool)
-    for _ in range(_MAX_STEPS):
-        previous, values = values, (graph @ values.ravel()).reshape(-1, n) + values
-        values /= np.maximum(np.linalg.norm(values, axis=1, keepdims=True), TINY)
+    graph = graph + sparse.eye_array(graph.shape[0], format="csr")
+    for _ in range(_MAX_STEPS // _STRIDE):
+        flat = values.ravel()
+        for _ in range(_STRIDE):
+            before, flat = flat, graph @ flat
+        previous, values = (_of_unit_length(each.reshape(-1, n)) for each in (before, flat))
         found[held[moving]] = values[moving]
         moving &= np.abs(values - previous).max(axis=1) >= _TOLERANCE
         if not moving.any():
@@ -97,6 +103,10 @@ def weighted_digests(
     return digests.round(9)
 
 
+def _of_unit_length(rows: Floats) -> Floats:
+    return rows / np.maximum(np.sqrt(np.vecdot(rows, rows)), TINY)[:, None]
+
+
 def _remembered(layers: list[Layer]) -> Annotated[Floats, "layers nodes"]:
     new = [layer for layer in layers if "centrality" not in layer.derived]
     for part in spans(np.array([x.weights.nnz + x.weights.shape[0] for x in new]), _TOGETHER):
@@ -106,7 +116,7 @@ def _remembered(layers: list[Layer]) -> Annotated[Floats, "layers nodes"]:
     return np.array([layer.derived["centrality"] for layer in layers])
 
 
-def _hashes(index: NodeIndex, size: int) -> Annotated[Ints, "nodes bytes"]:
+def _hashes(index: NodeIndex, size: int) -> Octets:
     kept = _hashed.get(index)
     if kept is None or kept.shape[1] != size:
         texts = (str(node).encode(errors="surrogatepass") for node in index.labels)

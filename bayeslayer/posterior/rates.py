@@ -6,7 +6,6 @@ from operator import add
 from typing import Annotated, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.support.arrays import Ends, Floats, Ints, NodeMask, PerNode, PerPair
@@ -185,7 +184,7 @@ class Strip:
             evidence = np.hstack([a for a, _ in outers]) @ np.hstack([b for _, b in outers]).T
         for channel, weight in weighted:
             block = channel.rows(rows)
-            if sparse.issparse(block):
+            if not isinstance(block, np.ndarray):
                 block = block.tocsr()
                 starts = np.repeat(np.arange(len(rows)) * evidence.shape[1], np.diff(block.indptr))
                 np.add.at(evidence.reshape(-1), starts + block.indices, weight * block.data)

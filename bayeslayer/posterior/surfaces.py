@@ -110,7 +110,7 @@ class Sparse:
 
     def reader(self, targets: NodeMask) -> "_SparseReader":
         rates, groups = self._rates, replace(self._rates, channels=(), w=self._rates.w[:, :0])
-        sizes = sum(chains.row_sizes(c.chain or (c.stored,)) for c in rates.channels)
+        sizes = reduce(add, (chains.row_sizes(c.chain or (c.stored,)) for c in rates.channels))
         return _SparseReader(rates, groups, groups.source_bounds(targets), sizes, targets)
 
 
