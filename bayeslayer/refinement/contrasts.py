@@ -36,16 +36,19 @@ _SHARP = 3  # the power of likeness, which favours a node's very nearest
 
 
 class Contrasts:
-    """The proposals read only what ``scene`` shows. With ``around``, pairs touch a marked node."""
+    """The proposals read only what ``scene`` shows. With ``around``, pairs touch a marked node.
 
-    def __init__(self, scene: Scene, around: NodeMask | None, draws: int) -> None:
+    ``draws`` is m, so that one more proposal leaves the draws of the others as they were.
+    """
+
+    def __init__(self, scene: Scene, around: NodeMask | None, draws: float) -> None:
         chains, directed = list(_proposals(scene)), scene.target.directed
         if around is not None:
             marked = sparse.diags_array(around * 1.0, format="csr")
             incoming = [(*chain[:-1], chain[-1] @ marked) for chain in chains] * directed
             chains = [(marked @ chain[0], *chain[1:]) for chain in chains] + incoming
         self._chains = [chain for chain in chains if _onward(chain)[0].any()]
-        self._each = draws / len(self._chains)
+        self._each = draws
         self._directed, self._symmetric = directed, around is None
 
     def draw(self, whole: Target, rng: np.random.Generator) -> Pairs:

@@ -16,7 +16,7 @@ from bayeslayer.refinement.surroundings import Surroundings
 from bayeslayer.support.arrays import Ints, PairMask, PerPair
 
 _MOST_LINKS = 10_000  # of a fold's hidden links; more would cost time and teach little
-_DRAWS_A_LINK, _LEAST_DRAWS, _MOST_DRAWS = 12, 5000, 50_000
+_DRAWS_A_LINK, _LEAST_DRAWS, _MOST_DRAWS = 2, 1000, 9000  # from each proposal
 
 
 class Examples(NamedTuple):

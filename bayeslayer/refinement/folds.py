@@ -13,6 +13,7 @@ from bayeslayer.support.arrays import NodeMask, PairMask, Pairs
 _LEAST_SHARE, _MOST_SHARE = 0.1, 0.2  # of the links that one fold hides
 _LINKS_A_FOLD = 60  # the share rises until a fold hides this many
 _MOST_FOLDS = 5
+_PARTS_OF_NODES = 10  # each can be a fold, since there are far fewer nodes than links to learn from
 _ENOUGH = 8000  # hidden links; no fold is added once there are this many
 
 
@@ -28,7 +29,7 @@ def folds_of_links(target: Target, rng: np.random.Generator) -> Iterator[Fold]:
     share = float(np.clip(_LINKS_A_FOLD / target.n_links, _LEAST_SHARE, _MOST_SHARE))
     links = _each_once(target)
     turn = rng.permutation(links.nnz) // int(share * links.nnz)
-    for number in range(_count(share * links.nnz)):
+    for number in range(min(_MOST_FOLDS, _enough(share * links.nnz))):
         hidden = turn == number
         yield Fold(*_without(target, links, hidden), float(hidden.mean()))
 
@@ -37,8 +38,8 @@ def folds_of_nodes(target: Target, rng: np.random.Generator) -> Iterator[Fold]:
     """Take measured nodes for never measured, if some of their kind really are."""
     kind, links = target.blocks.kind, _each_once(target)
     like = np.flatnonzero(target.measured & np.isin(kind, kind[~target.measured]))
-    parts = np.array_split(rng.permutation(like), _MOST_FOLDS)
-    for part in parts[: _count(links.nnz / _MOST_FOLDS)]:
+    parts = np.array_split(rng.permutation(like), _PARTS_OF_NODES)
+    for part in parts[: _enough(links.nnz / _PARTS_OF_NODES)]:
         nodes = np.isin(np.arange(target.n_nodes), part)
         hidden = nodes[links.row] | nodes[links.col]
         if hidden.any() and not hidden.all():
@@ -49,8 +50,8 @@ def folds_of_nodes(target: Target, rng: np.random.Generator) -> Iterator[Fold]:
             yield Fold(rest, pairs, 1.0, nodes)
 
 
-def _count(hidden_in_each: float) -> int:
-    return min(_MOST_FOLDS, int(np.ceil(_ENOUGH / hidden_in_each)))
+def _enough(hidden_in_each: float) -> int:
+    return int(np.ceil(_ENOUGH / hidden_in_each))
 
 
 def _each_once(target: Target) -> sparse.coo_array:

@@ -8,7 +8,9 @@ from bayeslayer.refinement.basis import STAGE_1, Basis
 from bayeslayer.refinement.correction import Correction, log_odds, rate_of
 from bayeslayer.refinement.examples import Examples
 from bayeslayer.refinement.features.catalogue import Values
-from bayeslayer.refinement.logistic import Regression
+from bayeslayer.refinement.features.layers import SOURCE as OTHER_LAYERS
+from bayeslayer.refinement.logistic import Posterior, Regression
+from bayeslayer.refinement.selection import Sources, useless
 from bayeslayer.support.arrays import PerPair
 
 # Prior variances, before empirical Bayes scales them by source.
@@ -21,39 +23,53 @@ _PARTS = 3  # of the pairs, each graded by a correction from the others
 
 
 def train(examples: Examples, n_draws: int, seed: int) -> tuple[Correction, PerPair]:
-    """Return the correction, and each example's rate under one that never saw its pair.
+    """Return the correction, and each example's rate under one that never saw its pair."""
+    values = _most_telling(examples)
+    basis, regression, found, sources = _regress(examples, values)
+    if dropped := useless(found, sources):
+        values = {key: x for key, x in values.items() if key.source not in dropped}
+        basis, regression, found, _ = _regress(examples, values)
+    parts = pd.util.hash_array(examples.pair) % _PARTS
+    held_out = rate_of(log_odds(examples.rates) + _TRUST * regression.held_out(found, parts))
+
+    theta, others = found.mode.parameters[:-1], examples.weight * ~examples.is_link
+    usual = regression.x @ (others / others.sum()).astype(regression.x.dtype)
+    deviations = np.zeros((len(theta), 0))
+    if n_draws:
+        deviations = (
+            np.random.default_rng(seed)
+            .multivariate_normal(
+                0 * theta, found.covariance[:-1, :-1], n_draws, method="eigh", check_valid="ignore"
+            )
+            .T
+        )
+    deviations = (_TRUST * deviations).astype(np.float32)
+    return Correction(basis, _TRUST * theta, usual.astype(float), deviations), held_out
+
+
+def _regress(examples: Examples, values: Values) -> tuple[Basis, Regression, Posterior, Sources]:
+    """Fit the odds of a link, and name the node data behind each column.
 
     A link is an example with a chance s and a non-link with a chance 1/r, so an example's odds of
     being a link are s·r times those of any pair like it. A non-link that can turn up in k folds
     counts once at most: r is then max(r, k), and its rows share one row's weight.
     """
-    rng, y, first = np.random.default_rng(seed), examples.is_link, examples.values[STAGE_1]
-    basis = Basis.of(_most_telling(examples), y)
-    x = basis.matrix(examples.values)
-    variance, groups = [_FREE], [""]
-    for feature, form, _ in basis.columns({key: v[:0] for key, v in examples.values.items()}):
+    y, basis = examples.is_link, Basis.of(values, examples.is_link)
+    variance, groups, sources = [_FREE], [""], [""]
+    for feature, form, _ in basis.columns({key: x[:0] for key, x in values.items()}):
         free = feature == STAGE_1 and form == "line"
-        variance.append(_FREE if free else _VARIANCES[form])
+        variance.append(_FREE if free else _VARIANCES[form] * feature.breadth)
         groups.append("" if free else form if form == "product" else f"from {feature.source}")
+        sources.append("" if feature.source in (STAGE_1.source, OTHER_LAYERS) else feature.source)
 
     # Folds of whole nodes have the share 1, and each has pairs of its own.
     repeats = np.where(examples.share < 1, len(np.unique(examples.fold)), 1)
     rarity = np.maximum(examples.rarity, repeats)
-    weight = np.where(y, 1, examples.rarity / rarity)
-    regression = Regression(x, y, weight, first.astype(float), np.log(examples.share * rarity))
+    weight, offset = np.where(y, 1, examples.rarity / rarity), np.log(examples.share * rarity)
+    base = examples.values[STAGE_1].astype(float)
+    regression = Regression(basis.matrix(examples.values), y, weight, base, offset)
     found = regression.fit(np.array(variance), pd.factorize(np.array(groups))[0])
-    parts = pd.util.hash_array(examples.pair) % _PARTS
-    held_out = rate_of(log_odds(examples.rates) + _TRUST * regression.held_out(found, parts))
-
-    theta, others = found.mode.parameters[:-1], examples.weight * ~y
-    usual = x @ (others / others.sum()).astype(x.dtype)
-    deviations = np.zeros((len(x), 0))
-    if n_draws:
-        deviations = rng.multivariate_normal(
-            0 * theta, found.covariance[:-1, :-1], n_draws, method="eigh", check_valid="ignore"
-        ).T
-    deviations = (_TRUST * deviations).astype(np.float32)
-    return Correction(basis, _TRUST * theta, usual.astype(float), deviations), held_out
+    return basis, regression, found, np.array(sources)
 
 
 def _most_telling(examples: Examples) -> Values:

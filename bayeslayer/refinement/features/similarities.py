@@ -10,6 +10,8 @@ from bayeslayer.refinement.surroundings import Similarity
 from bayeslayer.support.arrays import Ends
 
 _SOME = 1e-2  # added to a count of voters, which may be 0
+# Stage 1 knows nothing of a similarity, so it may have much to add even to a small layer.
+_BREADTH = 10
 
 
 def features(scene: Scene, i: Ends, j: Ends) -> Features:
@@ -18,7 +20,7 @@ def features(scene: Scene, i: Ends, j: Ends) -> Features:
     if scene.around.similarities:
         near, reason = scene.around.nearest, f"similarity {' and '.join(scene.around.similarities)}"
         between = walk(Rows.of(near, scene.links), near, i, j).total
-        yield Feature("links between similar nodes", reason, reason), between
+        yield Feature("links between similar nodes", reason, reason, breadth=_BREADTH), between
 
 
 def _of_one(
@@ -26,9 +28,10 @@ def _of_one(
 ) -> Features:
     ends, voters = scene.ends(i, j), scene.target.measured * 1.0
     ranked, near = similarity.ranked, similarity.nearest
+    family = Feature(reason, reason, reason, breadth=_BREADTH)
     for end, opposite in (ends, ends[::-1]):
         own, other = end.own, end.other
-        yield from votes(Feature(reason, reason, reason, core=True), likeness, end)
+        yield from votes(family._replace(core=True), likeness, end)
         by_rank = walk(Rows.of(ranked), end.others_partners, own, other)
         theirs = opposite.likeness.neighbourhoods(other)
         values = {
@@ -39,4 +42,4 @@ def _of_one(
             "votes for look-alikes": walk(Rows.of(ranked, end.partners), theirs, own, other).total,
         }
         for name, value in values.items():
-            yield Feature(f"{reason}: {name}, {end.name}", reason, reason), value
+            yield family._replace(name=f"{reason}: {name}, {end.name}"), value
