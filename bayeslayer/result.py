@@ -1,7 +1,8 @@
 """What a fit gives the user."""
 
+from collections.abc import Hashable
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -14,10 +15,15 @@ from bayeslayer.ranking.support import support_table
 from bayeslayer.ranking.table import rank
 from bayeslayer.ranking.updating import updated
 from bayeslayer.storage import archive
+from bayeslayer.support.arrays import Floats, Pairs, PerPair
 from bayeslayer.support.errors import InputError, check_whole, counted
 from bayeslayer.support.files import PathLike
+from bayeslayer.support.labels import OneOrMore
 from bayeslayer.support.memory import require_memory
 from bayeslayer.support.settings import RankOptions
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class Result:
@@ -27,12 +33,12 @@ class Result:
         self._fitted = fitted
 
     @property
-    def layer(self) -> Any:
+    def layer(self) -> Hashable:
         """The label of the target layer."""
         return self._fitted.target.name
 
     @property
-    def nodes(self) -> list[Any]:
+    def nodes(self) -> list[Hashable]:
         """The node labels."""
         return list(self._fitted.target.index.labels)
 
@@ -48,7 +54,7 @@ class Result:
         return {k: value for k, value in used.items() if value is not None and k != "progress"}
 
     @property
-    def history(self) -> np.ndarray:
+    def history(self) -> Annotated[Floats, "steps"]:
         """The objective after each step of EM, from whose result a sampler starts.
 
         For SVI it is the ELBO at each step, averaged over chains.
@@ -65,7 +71,7 @@ class Result:
         """Each way in which the fit has not converged, with what to change. Empty if it has."""
         return list(self._fitted.warnings)
 
-    def score(self, sources: Any, targets: Any) -> np.ndarray:
+    def score(self, sources: OneOrMore, targets: OneOrMore) -> PerPair:
         """Return the rate E of each pair, or its posterior mean. A single label is repeated."""
         return self._fitted.score(*self._pairs(sources, targets))
 
@@ -73,7 +79,7 @@ class Result:
         self,
         top: int | None = None,
         by: str = "mean",
-        nodes: Any = None,
+        nodes: OneOrMore = None,
         missing: float | None = None,
         *,
         interval: float = 0.9,
@@ -107,12 +113,12 @@ class Result:
         """
         return Result(updated(self._fitted, outcomes))
 
-    def explain(self, source: Any, target: Any) -> pd.Series:
+    def explain(self, source: Hashable, target: Hashable) -> pd.Series:
         """Return each term's part of one pair's score, the largest first."""
         parts = explanation.terms(self._fitted, *self._pairs([source], [target])).iloc[0]
         return parts.rename("score").rename_axis("term").sort_values(ascending=False, kind="stable")
 
-    def support(self, source: object, target: object, top: int = 10) -> pd.DataFrame:
+    def support(self, source: Hashable, target: Hashable, top: int = 10) -> pd.DataFrame:
         """Return at most ``top`` known links that speak for a pair, the strongest first.
 
         Each row is a link of the network: its ``layer``, ``source`` and ``target``, and the
@@ -143,7 +149,9 @@ class Result:
             t, index, columns, copy=True
         )
 
-    def draws(self, sources: Any, targets: Any) -> np.ndarray:
+    def draws(
+        self, sources: OneOrMore, targets: OneOrMore
+    ) -> Annotated[Floats, "chains draws pairs"]:
         """Return posterior draws of the pairs' rates, as an array (chain, draw, pair)."""
         fitted, (i, j) = self._sampled("draws"), self._pairs(sources, targets)
         needed = 16 * len(i) * fitted.rates.n_draws
@@ -183,7 +191,7 @@ class Result:
         check_whole("replicates", replicates, least=0)
         return to_arviz(self._sampled("to_arviz"), top, replicates, log_likelihood)
 
-    def to_networkx(self, top: int | None = None, **options: Any) -> Any:
+    def to_networkx(self, top: int | None = None, **options: Any) -> "nx.Graph":
         """Return the layer with its ``top`` predictions, which ``options`` to ``rank`` choose.
 
         Each edge has a ``status``, "observed", "confirmed" by a test or "predicted", and a
@@ -211,7 +219,7 @@ class Result:
         self._fitted.settings.require_draws(purpose)
         return self._fitted
 
-    def _pairs(self, sources: Any, targets: Any) -> tuple[np.ndarray, np.ndarray]:
+    def _pairs(self, sources: OneOrMore, targets: OneOrMore) -> Pairs:
         index = self._fitted.target.index
         i, j = index.positions(sources), index.positions(targets)
         if len(i) != len(j) and 1 not in (len(i), len(j)):

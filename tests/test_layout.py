@@ -61,6 +61,10 @@ def test_only_multiplex_reads_its_own_fields():
     assert readers == ["bayeslayer.network.multiplex"]
 
 
+def test_few_types_are_any():
+    assert sum(len(re.findall(r"\bAny\b", text)) for text in SOURCES.values()) <= 80
+
+
 def test_every_public_name_is_there_and_documented():
     for name in bl.__all__:
         assert getattr(bl, name).__doc__

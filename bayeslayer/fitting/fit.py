@@ -1,31 +1,33 @@
 """Fitting a layer, and handing its model to NumPyro."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
 from bayeslayer.fitting.dispersion import expected_if_overdispersed
+from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.multiplex import Multiplex, parts_of, warn_of_undeclared_kinds
 from bayeslayer.network.target import Lenders, Target, choose_lenders, describe_target
 from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.result import Result
 from bayeslayer.support.errors import ConvergenceWarning, InputError, warn
+from bayeslayer.support.labels import OneOrMore
 from bayeslayer.support.settings import Settings
 
 
 def fit(
     net: Multiplex,
-    layer: Any,
+    layer: Hashable,
     model: str = Settings.model,
     inference: str = Settings.inference,
     *,
     n_components: int | None = None,
     n_similar: int | None = None,
-    similar: Any = None,
+    similar: OneOrMore = None,
     counts: bool = False,
-    unknown: Any = None,
-    unknown_nodes: Any = None,
-    absent: Any = None,
+    unknown: PairList | None = None,
+    unknown_nodes: OneOrMore = None,
+    absent: PairList | None = None,
     bits: int = Settings.bits,
     metric: str = Settings.metric,
     empty_rate: float = Settings.empty_rate,
@@ -104,16 +106,16 @@ def fit(
 
 def numpyro_model(
     net: Multiplex,
-    layer: Any,
+    layer: Hashable,
     model: str = Settings.model,
     *,
     n_components: int | None = None,
     n_similar: int | None = None,
-    similar: Any = None,
+    similar: OneOrMore = None,
     counts: bool = False,
-    unknown: Any = None,
-    unknown_nodes: Any = None,
-    absent: Any = None,
+    unknown: PairList | None = None,
+    unknown_nodes: OneOrMore = None,
+    absent: PairList | None = None,
     bits: int = Settings.bits,
     metric: str = Settings.metric,
     empty_rate: float = Settings.empty_rate,
@@ -145,12 +147,12 @@ def numpyro_model(
 
 def fit_quietly(
     net: Multiplex,
-    layer: Any,
+    layer: Hashable,
     settings: Settings,
-    similar: Any = None,
-    unknown: Any = None,
-    unknown_nodes: Any = None,
-    absent: Any = None,
+    similar: OneOrMore = None,
+    unknown: PairList | None = None,
+    unknown_nodes: OneOrMore = None,
+    absent: PairList | None = None,
 ) -> Fitted:
     """Fit without warning, for a caller that gathers the warnings of many fits."""
     pairs = unknown, unknown_nodes, absent
@@ -158,7 +160,7 @@ def fit_quietly(
     from bayeslayer.fitting.pipeline import check_memory, run  # after bad input has been refused
     from bayeslayer.fitting.second_stage import refined
 
-    notes = net.notes
+    notes, count_scale = net.notes, 1.0
     if not target.n_links:
         notes.append(
             f"Layer {target.name!r} has no links to learn from, so the paper's model scores it "
@@ -167,18 +169,18 @@ def fit_quietly(
     elif used.counts and used.model == "adaptive":
         check_memory(target, lenders, used)
         if expected := expected_if_overdispersed(run(target, lenders, used.at_the_mode())):
+            count_scale = float(target.links.data.mean())
             notes.append(
                 f"The counts of layer {target.name!r} are too uneven for a Poisson model, which "
                 f"would expect {expected:,.0f} links where there are {target.n_links:,}; each "
-                "link counts once, as with counts=False."
+                f"link counts once, and scores are multiplied by the mean count, {count_scale:.3g}."
             )
             warn(notes[-1])
             target, lenders, used = _prepare(
                 net, layer, replace(used, counts=False), similar, *pairs
             )
-    fitted = replace(
-        run(target, lenders, used), notes=tuple(notes), node_data=parts_of(net).node_data
-    )
+    fitted, node_data = run(target, lenders, used), parts_of(net).node_data
+    fitted = replace(fitted, notes=tuple(notes), node_data=node_data, count_scale=count_scale)
     if used.refine:
         fitted = refined(net, fitted)
     if fitted.node_data and not fitted.refinement:
@@ -188,7 +190,7 @@ def fit_quietly(
 
 
 def check_fits(
-    net: Multiplex, targets: list[Target], settings: Settings, similar: object = None
+    net: Multiplex, targets: list[Target], settings: Settings, similar: OneOrMore = None
 ) -> None:
     """Refuse, before the first of many fits, what any of them would refuse."""
     for target in targets:
@@ -210,9 +212,15 @@ def _check_counts(target: Target, settings: Settings) -> None:
 
 
 def _prepare(
-    net: Multiplex, layer: Any, settings: Settings, similar: Any, *pairs: Any
+    net: Multiplex,
+    layer: Hashable,
+    settings: Settings,
+    similar: OneOrMore,
+    unknown: PairList | None = None,
+    unknown_nodes: OneOrMore = None,
+    absent: PairList | None = None,
 ) -> tuple[Target, Lenders, Settings]:
-    target = describe_target(net, layer, settings.counts, similar, *pairs)
+    target = describe_target(net, layer, settings.counts, similar, unknown, unknown_nodes, absent)
     if not target.n_links and similar is not None and settings.model == "adaptive":
         if settings.inference == "gibbs":
             raise InputError(

@@ -35,7 +35,7 @@ def probabilities(fitted: Fitted, i: Ends, j: Ends, missing: float) -> tuple[Per
 
     The second value is the variance that doubt about the curve adds to their sum.
     """
-    target, rates = fitted.target, fitted.score(i, j)
+    target, rates = fitted.target, fitted.score(i, j) / fitted.scale
     curve, best, covariance = _fit_curve(*_examples(fitted), missing)
     # The curve is for pairs with all their evidence, which a node never measured does not have.
     plain = np.minimum(-np.expm1(-rates) / (1 - missing), _PRIOR_ODDS / (_PRIOR_ODDS + 1))

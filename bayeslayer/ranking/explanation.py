@@ -1,11 +1,13 @@
 """Why a pair has its score, and how much of a layer each other layer accounts for."""
 
+from typing import Annotated
+
 import numpy as np
 import pandas as pd
 
 from bayeslayer.evidence.keys import Reason
 from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.support.arrays import TINY, Ends, values_at
+from bayeslayer.support.arrays import TINY, Bools, Ends, Floats, values_at
 
 
 def group_names(count: int) -> list[str]:
@@ -45,6 +47,8 @@ def _with_later_stages(fitted: Fitted, i: Ends, j: Ends, parts: pd.DataFrame) ->
         for reason, share in families.items():
             columns[reason] = columns.get(reason, 0) + share * scores
         parts = pd.DataFrame(columns)
+    else:
+        parts = parts * fitted.count_scale
     if fitted.outcomes:
         parts[Reason.OUTCOMES.value] = fitted.score(i, j) - parts.sum(axis=1)
     return parts.mul(fitted.target.blocks.hold(i, j), axis=0)
@@ -75,12 +79,12 @@ def layer_table(fitted: Fitted) -> pd.DataFrame:
     return table.sort_values("share", ascending=False, kind="stable")
 
 
-def _mean_weights(fitted: Fitted) -> np.ndarray:
+def _mean_weights(fitted: Fitted) -> Annotated[Floats, "layers"]:
     weights = fitted.layer_weights()
     return np.array([np.mean(weights.get(name, 0)) for name in fitted.lenders.layers], float)
 
 
-def _held(fitted: Fitted, i: np.ndarray, j: np.ndarray) -> np.ndarray:
+def _held(fitted: Fitted, i: Ends, j: Ends) -> Annotated[Bools, "layers pairs"]:
     """Say, with a row for each layer, which pairs it holds."""
     rows = [values_at(layer, i, j) > 0 for layer in fitted.lenders.layers.values()]
     return np.array(rows, bool).reshape(len(rows), len(i))

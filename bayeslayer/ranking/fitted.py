@@ -35,6 +35,7 @@ class Fitted:
     node_data: NodeData = field(default_factory=NodeData)
     refinement: Refinement | None = None
     outcomes: Outcomes | None = None
+    count_scale: float = 1.0  # a link's mean count, where counts were too uneven to be fitted
     version_1: bool = False  # first saved in that format
     # Nothing in here depends on the outcomes, so the fits of all rounds share it.
     kept: Kept = field(default_factory=Kept, repr=False, compare=False)
@@ -46,6 +47,11 @@ class Fitted:
     @property
     def stage_1_alone(self) -> bool:
         return self.refinement is None and self.outcomes is None
+
+    @property
+    def scale(self) -> float:
+        """Return a score's ratio to the rate of a link. Outcomes know nothing of counts."""
+        return 1.0 if self.outcomes else self.count_scale
 
     @property
     def held_out(self) -> HeldOut | None:
@@ -71,12 +77,12 @@ class Fitted:
 
     def score_before_outcomes(self, i: Ends, j: Ends) -> PerPair:
         if (refinement := self.refinement) is None:
-            return self.rates.mean_at(i, j)
+            return self.count_scale * self.rates.mean_at(i, j)
 
         def work(i: Ends, j: Ends) -> PerPair:
             return refinement.scores(self.scene, i, j, self.rates.mean_at(i, j))
 
-        return remembered(self.kept, "scores", work, self.target, i, j)
+        return self.count_scale * remembered(self.kept, "scores", work, self.target, i, j)
 
     def draws(self, i: Ends, j: Ends) -> Annotated[Floats, "pairs draws"]:
         """Return draws of the rates, whose mean is the score.
@@ -85,9 +91,10 @@ class Fitted:
         """
         draws = self.rates.at(i, j) * self.target.blocks.hold(i, j)[:, None]
         if self.stage_1_alone:
-            return draws
+            return self.scale * draws
         means, scores = self.rates.mean_at(i, j), self.score(i, j)
-        odds = log_odds(draws) + (log_odds(scores) - log_odds(means))[:, None].astype(draws.dtype)
+        shift = log_odds(scores / self.scale) - log_odds(means)
+        odds = log_odds(draws) + shift[:, None].astype(draws.dtype)
         if self.refinement:
             odds += self.refinement.noise(self.scene, i, j, means)
         if self.outcomes:

@@ -49,6 +49,7 @@ def encode(fitted: Fitted) -> Saved:
         "node_data": {name: list(each.items()) for name, each in vars(data).items()},
         "refinement": fitted.refinement and later_stages.encode_refinement(fitted.refinement),
         "outcomes": fitted.outcomes and later_stages.encode_outcomes(fitted.outcomes),
+        "count_scale": fitted.count_scale,
         "version_1": fitted.version_1,
     }
 
@@ -82,6 +83,7 @@ def decode(content: Saved) -> Fitted:
         NodeData(categories, dict(data["numbers"]), dict(data["similarities"])),
         content["refinement"] and later_stages.decode_refinement(content["refinement"]),
         content["outcomes"] and later_stages.decode_outcomes(content["outcomes"]),
+        float(content["count_scale"]),
         content["version_1"],
     )
     if not (_fit_together(fitted) and later_stages.fit_together(fitted)):
@@ -97,6 +99,7 @@ def _from_version_1(content: Saved) -> Saved:
         "node_data": vars(NodeData()),
         "refinement": None,
         "outcomes": None,
+        "count_scale": 1,
         "version_1": True,
     }
 

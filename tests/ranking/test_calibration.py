@@ -7,21 +7,22 @@ from bayeslayer.ranking import calibration
 from bayeslayer.ranking.leave_one_out import link_rates
 
 
-def with_hidden_links(share, directed, seed=0):
+def with_hidden_links(share, directed, seed=0, **options):
     layers = related_layers(120, directed, seed, layers=4, density=0.08)
     hidden = layers["a"] * tidy(
         np.random.default_rng([1, seed]).random((120, 120)) < share, directed
     )
     layers["a"] -= hidden
-    return bl.fit(bl.Multiplex.from_matrices(layers, directed), "a"), hidden
+    return bl.fit(bl.Multiplex.from_matrices(layers, directed), "a", **options), hidden
 
 
 @pytest.mark.parametrize("directed", [True, False])
 @pytest.mark.parametrize("share", [0.2, 0.8])
-def test_stated_probabilities_come_true(share, directed):
+@pytest.mark.parametrize("refine", [True, False])
+def test_stated_probabilities_come_true(share, directed, refine):
     errors = []
     for seed in range(4):  # in one split, the share that is really hidden varies
-        result, hidden = with_hidden_links(share, directed, seed)
+        result, hidden = with_hidden_links(share, directed, seed, refine=refine)
         table = result.rank(400, missing=share)
         errors.append(np.mean(table["probability"] - hidden[table["source"], table["target"]]))
     assert abs(np.mean(errors)) < 0.06
@@ -31,7 +32,7 @@ def test_stated_probabilities_come_true(share, directed):
 
 
 def test_a_sample_of_pairs_gives_the_curve_of_all(monkeypatch):
-    result, _ = with_hidden_links(0.3, directed=False)
+    result, _ = with_hidden_links(0.3, directed=False, refine=False)
     whole = result.rank(100, missing=0.3)["probability"]
     monkeypatch.setattr(calibration, "_SAMPLE", 1500)
     monkeypatch.setattr(calibration, "_LEADERS", 1000)
@@ -58,14 +59,14 @@ def test_tiny_networks_and_extreme_shares(links, share):
 @pytest.mark.parametrize("directed", [True, False])
 def test_a_links_rate_without_itself_is_near_that_of_a_refit(directed):
     layers = related_layers(40, directed, density=0.15)
-    result = bl.fit(bl.Multiplex.from_matrices(layers, directed), "a")
+    result = bl.fit(bl.Multiplex.from_matrices(layers, directed), "a", refine=False)
     i, j = np.nonzero(layers["a"] if directed else np.triu(layers["a"]))
     refitted = []
     for pair in zip(i[::8], j[::8], strict=True):
         rest = layers["a"].copy()
         rest[pair] = 0
         net = bl.Multiplex.from_matrices(layers | {"a": tidy(rest, directed)}, directed)
-        refitted.append(bl.fit(net, "a").score(*pair)[0])
+        refitted.append(bl.fit(net, "a", refine=False).score(*pair)[0])
     corrected, plain = link_rates(result._fitted)[::8], result.score(i, j)[::8]
     errors = [np.median(np.abs(np.log(rates / refitted))) for rates in (corrected, plain)]
     assert errors[0] < errors[1] / 3
