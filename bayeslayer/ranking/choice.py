@@ -22,8 +22,7 @@ def choose(fitted: Fitted, wanted: Wanted, level: float | None) -> tuple[Pairs, 
     n_rivals = max(_RIVALS, 3 * wanted.top) if fitted.sampled else wanted.top
     if fitted.stage_1_alone and not wanted.per_node:
         return _by_bounds(fitted, wanted, level, n_rivals)
-    i, j = candidates(fitted, wanted)
-    means = fitted.score(i, j)
+    i, j, means = candidates(fitted, wanted)
     best = wanted.best(i, j, means)
     if level is not None:
         # The best by the mean set a bar, which few other pairs can reach.

@@ -15,30 +15,36 @@ from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.ranking.memo import codes_of, distinct
 from bayeslayer.ranking.wanted import Wanted
 from bayeslayer.refinement.proposals import proposed
-from bayeslayer.support.arrays import Ends, Floats, Ints, NodeMask, Pairs, values_at
+from bayeslayer.support.arrays import Ends, Floats, Ints, NodeMask, Pairs, PerPair, values_at
 
 EXACT_PAIRS = 1_000_000
 
 _LEAST_PROPOSED, _PROPOSED_A_PAIR = 10_000, 3  # by each clue
 _LEAST_PROPOSED_FOR_A_NODE = 15
+_READ_A_PROPOSED = 1000  # pairs that the search of stage 1 may read, for each that it proposes
 _LEAST_SEEDS = 1500
 _GROWTHS = 2
 _HOT_NODES = 150
 
 
-def candidates(fitted: Fitted, wanted: Wanted) -> Pairs:
-    """Return pairs that are not links, absent or tested, each once."""
+def candidates(fitted: Fitted, wanted: Wanted) -> tuple[Ends, Ends, PerPair]:
+    """Return pairs that are not links, absent or tested, each once, and their scores."""
     target, n = fitted.target, fitted.target.n_nodes
-    if is_exact(target, wanted.chosen):
-        return np.divmod(_open(fitted, wanted.chosen, _every_pair(target, wanted.chosen)), n)
-    codes = _open(fitted, wanted.chosen, [np.divmod(_first_list(fitted, wanted), n)])
+    exact = is_exact(target, wanted.chosen)
+    lists = _every_pair(target, wanted.chosen) if exact else [_first_list(fitted, wanted)]
+    codes = _open(fitted, wanted.chosen, lists)
+    scores = fitted.score(*np.divmod(codes, n))
     seeds = wanted if wanted.per_node else replace(wanted, top=max(wanted.top, _LEAST_SEEDS))
-    for _ in range(_GROWTHS):
-        i, j = np.divmod(codes, n)
-        best = seeds.best(i, j, fitted.score(i, j))
+    hopeful = np.arange(len(codes))  # a pair that has lost once can never be a seed
+    for _ in range(0 if exact else _GROWTHS):
+        i, j = np.divmod(codes[hopeful], n)
+        best = seeds.best(i, j, scores[hopeful])
         more = _open(fitted, wanted.chosen, _around(fitted, i[best], j[best]))
-        codes = distinct(np.r_[codes, more])
-    return np.divmod(codes, n)
+        more = more[~np.isin(more, codes, assume_unique=True)]
+        hopeful = np.r_[hopeful[best], len(codes) + np.arange(len(more))]
+        codes, scores = np.r_[codes, more], np.r_[scores, fitted.score(*np.divmod(more, n))]
+    i, j = np.divmod(codes, n)
+    return i, j, scores
 
 
 def is_exact(target: Target, chosen: NodeMask) -> bool:
@@ -55,7 +61,7 @@ def _every_pair(target: Target, chosen: NodeMask) -> Iterator[Pairs]:
         yield _product(np.flatnonzero(sources & ~chosen), np.flatnonzero(targets & chosen))
 
 
-def _first_list(fitted: Fitted, wanted: Wanted) -> Ints:
+def _first_list(fitted: Fitted, wanted: Wanted) -> Pairs:
     target, everyone = fitted.target, wanted.chosen.all()
     tested = fitted.outcomes.found.nnz + fitted.outcomes.failed.nnz if fitted.outcomes else 0
     count = _LEAST_PROPOSED
@@ -64,17 +70,17 @@ def _first_list(fitted: Fitted, wanted: Wanted) -> Ints:
     key = count, wanted.per_node, np.packbits(wanted.chosen).tobytes()
     last = fitted.kept.get("shortlist")
     if last is None or last[0] != key:
-        progress, nodes = (
-            fitted.settings.progress,
-            None if everyone else np.flatnonzero(wanted.chosen),
-        )
-        lists = [best_pairs(fitted.rates, target, count, wanted.chosen, progress=progress)]
+        progress, budget = fitted.settings.progress, _READ_A_PROPOSED * count + target.links.nnz
+        nodes = None if everyone else np.flatnonzero(wanted.chosen)
+        lists = [
+            best_pairs(fitted.rates, target, count, wanted.chosen, progress=progress, budget=budget)
+        ]
         if wanted.per_node:
             count = _LEAST_PROPOSED_FOR_A_NODE + _PROPOSED_A_PAIR * wanted.per_node
         lists += proposed(fitted.scene, nodes, count, each=bool(wanted.per_node))
         codes = distinct(np.concatenate([codes_of(target, *pairs) for pairs in lists]))
         fitted.kept["shortlist"] = last = key, codes
-    return last[1]
+    return np.divmod(last[1], target.n_nodes)
 
 
 def _around(fitted: Fitted, i: Ends, j: Ends) -> Iterator[Pairs]:

@@ -30,7 +30,7 @@ class Wanted:
             return np.full(
                 len(i), np.partition(values, -self.top)[-self.top] if enough else -np.inf
             )
-        order = np.argsort(-values, kind="stable")
+        order = np.argsort(-values)
         ends = np.column_stack([i[order], j[order]]).ravel()
         last = np.flatnonzero(_turns(ends) == self.per_node - 1)
         bar = np.full(len(self.chosen), -np.inf)
@@ -60,7 +60,9 @@ class Wanted:
 
 def _turns(nodes: Ints) -> Ints:
     """Count how often each node has come up before."""
-    order = np.argsort(nodes, kind="stable")
+    # One plain sort of node and place together is far quicker than a stable sort by node.
+    places, counts = np.arange(len(nodes)), np.bincount(nodes)
+    order = np.sort(nodes.astype(np.int64) * len(nodes) + places) % max(1, len(nodes))
     turns = np.empty(len(nodes), int)
-    turns[order] = np.arange(len(nodes)) - np.searchsorted(nodes[order], nodes[order])
+    turns[order] = places - np.repeat(np.cumsum(counts) - counts, counts)
     return turns
