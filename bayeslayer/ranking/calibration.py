@@ -53,7 +53,9 @@ def probabilities(fitted: Fitted, i: Ends, j: Ends, missing: float) -> tuple[Per
 def _examples(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
     """Return the rates of links, and the rates and weights of the other measured pairs."""
     if record := fitted.held_out:
-        return record.link_rates, record.other_rates, record.other_weights
+        # A fold shows only this share of the links, and its rates are lower in proportion.
+        shown = 1 - record.hidden / fitted.target.n_links
+        return record.link_rates / shown, record.other_rates / shown, record.other_weights
     return link_rates(fitted), *_unobserved(fitted)
 
 
