@@ -12,13 +12,14 @@ from bayeslayer.io.direction import says_directed, with_stated
 from bayeslayer.io.links import Links, dated, link_frame
 from bayeslayer.io.names import SINGLE, locate, simplified
 from bayeslayer.io.source import Source
-from bayeslayer.io.weights import is_missing, note_missing_weights
+from bayeslayer.io.weights import is_missing, is_number, note_missing_weights
 
 Attributes = dict[str, str]
 Nodes = dict[str, Attributes]  # by identifier
 
 _WEIGHTS = ("weight", "weights", "edgeweight")
 _UNREMARKABLE = ("id", "edgeid", "key", "networkxkey")
+_TAGS = ("label", *_UNREMARKABLE)  # each may name an edge, or its layer, as a multigraph's key does
 
 
 class Edge(NamedTuple):
@@ -72,7 +73,14 @@ def _roles(source: Source, edges: list[Edge]) -> tuple[str | None, str | None, s
         values = {edge.data.get(name, "") for edge in edges}
         return "" not in values and None in map(says_directed, values)
 
-    layers = (keys[key] for key in SINGLE["layer"] if key in keys)
+    def parts_parallel_edges(name: str) -> bool:
+        values = [edge.data.get(name, "") for edge in edges]
+        pairs = [edge[:2] if edge.directed else frozenset(edge[:2]) for edge in edges]
+        few_words = 2 * len(set(values)) <= len(values) and not any(map(is_number, set(values)))
+        return few_words and len(set(zip(pairs, values, strict=True))) > len(set(pairs))
+
+    layers = [keys[key] for key in SINGLE["layer"] if key in keys]
+    layers += [keys[key] for key in _TAGS if key in keys and parts_parallel_edges(keys[key])]
     roles = {
         "layer": keys.get("layer") or next(filter(names_layers, layers), None),
         "weight": next((keys[key] for key in _WEIGHTS if key in keys), None),

@@ -11,7 +11,7 @@ from bayeslayer.io.delimited import HEAD, is_header
 from bayeslayer.io.grids import labelled_grid, numbered_grid
 from bayeslayer.io.header import numbers_rows, skip_titles
 from bayeslayer.io.links import Links
-from bayeslayer.io.names import are_default, simplified, twins
+from bayeslayer.io.names import are_default, simplified, twins, words
 from bayeslayer.io.spelling import in_full
 from bayeslayer.io.table import Table
 from bayeslayer.io.weights import as_numbers, cell_weights, is_missing, is_number, mostly_numbers
@@ -103,7 +103,7 @@ def _without_totals(
     # Under an unknown name, only a row and a column together are more than chance.
     corners = ({rows[n], columns[n]} for n in (0, -1) if rows[n] in down and columns[n] in across)
     both = set().union(*corners) if min(weights.shape) > 3 else set()
-    totals = {x for x in down | across if x in both or _TOTAL.fullmatch(simplified(x))}
+    totals = {x for x in down | across if x in both or _names_total(x)}
     if totals:
         table.source.note(f"left out {' and '.join(map(repr, sorted(totals)))} as totals.")
     for label in sorted({rows[-1], *columns[-1:]} - totals):
@@ -111,6 +111,10 @@ def _without_totals(
             table.source.note(f"kept {label!r} as a node, since it is not the others' total.")
     i, j = ([n for n, x in enumerate(side) if x not in totals] for side in (rows, columns))
     return weights[np.ix_(i, j)], [rows[n] for n in i], [columns[n] for n in j]
+
+
+def _names_total(label: str) -> bool:
+    return any(map(_TOTAL.fullmatch, [simplified(label), *words(label)]))
 
 
 def _sums(weights: Floats, labels: list[str]) -> set[str]:

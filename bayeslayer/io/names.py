@@ -18,7 +18,7 @@ def _words(text: str) -> tuple[str, ...]:
 
 _TRIPLES = _pairs("subject/object head/tail subj/obj h/t s/o e1/e2")
 _ONE_WAY = _pairs(
-    "origin/destination sender/receiver sender/recipient ego/alter exporter/importer "
+    "origin/destination origin/dest sender/receiver sender/recipient ego/alter exporter/importer "
     "regulator/target tf/target"
 )
 _DIRECTED_ENDS = [
@@ -94,7 +94,7 @@ OUTCOMES = _words(
 )
 WEAK_OUTCOMES = _words(
     "y class target link linked edge exists present connected interaction interacts observed "
-    "positive true real gold binds interacting associated"
+    "positive true real gold binds interacting associated tie"
 )
 # The last word of a column's name, which may be followed by one of CODE_WORDS.
 LAYER_WORDS = _words(
@@ -141,7 +141,9 @@ def twins(names: Sequence[str]) -> tuple[int, int] | None:
     """Find the first two names that differ as 'gene_id_a' and 'gene_id_b' do."""
     parts = [tuple(words(name)) for name in names]
     places = {part: column for column, part in enumerate(parts)}
-    other = dict([*_DIRECTED_ENDS[::-1], *_TRIPLES[:2], *_pairs("1/2 a/b i/j x/y")])
+    other = dict(
+        [*_RARE_ONE_WAY, *_DIRECTED_ENDS[::-1], *_TRIPLES[:2], *_pairs("1/2 a/b i/j x/y o/d")]
+    )
     for column, part in enumerate(parts):
         for n, word in enumerate(part):
             twin, third = ((*part[:n], x, *part[n + 1 :]) for x in (other.get(word, ""), "3"))

@@ -235,6 +235,12 @@ def _note_layout(table: Table, spare: Spare, layout: Layout, guessed: bool) -> N
             "all its layers hold the same pairs, so each gives the others away. If they are "
             f"measures of one link, {SET_COLUMNS} to weight={layers[0] + 1} or another."
         )
+    if not layers and not options.columns and "outcome" not in roles:
+        for column in [c for c in left_out if spare.is_flag(c)][:1]:
+            table.source.note(
+                f"read every row as a link. If 0 under {table.name(column)!r} marks a pair that is "
+                f"none, {SET_COLUMNS} to weight={column + 1}."
+            )
     chosen = options.columns.keys() >= {*_ENDS} and ("layer" in roles or not spare.categories)
     if guessed or (layers and options.format != "wide") or (left_out and (layers or not chosen)):
         used = [f"{x}={table.name(roles[x]) or roles[x] + 1}" for x in ROLES if x in roles]

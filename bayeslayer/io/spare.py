@@ -40,10 +40,15 @@ class Spare:
         sparse = [column for column in self.numbers if self._has_zeros(column)]
         for column in self.all:
             key = simplified(self.names[column])
-            named = key in names.OUTCOMES or (key in names.WEAK_OUTCOMES and {*sparse} <= {column})
+            weak = {key, key.removeprefix("is").removeprefix("has")} & {*names.WEAK_OUTCOMES}
+            named = key in names.OUTCOMES or (weak and {*sparse} <= {column})
             if named and self._says_yes_or_no(column):
                 return column
         return None
+
+    def is_flag(self, column: int) -> bool:
+        """Say whether a column holds 1 and 0, or true and false, and so could be an outcome."""
+        return column in self.values and set(self.values[column]) == {0, 1}
 
     def _says_yes_or_no(self, column: int) -> bool:
         """Forgive gaps, and a word among numbers, so that the reader can name their row."""
@@ -130,6 +135,8 @@ class Spare:
         """Recognise identifiers, dates, remarks and facts about one end."""
         cells, parts = self.cells[:, column], words(self.names[column]) or [""]
         numbers = self.values.get(column)
+        if numbers is not None and parts[-1] == "key":  # NetworkX counts a pair's edges from 0
+            return True
         if numbers is not None:
             present = numbers[[not is_missing(cell) for cell in cells]]
             if not len(present) or np.mean(present == 0) > 0.1 or np.isin(present, (0, 1)).all():

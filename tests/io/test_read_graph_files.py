@@ -269,3 +269,16 @@ def test_a_sif_file_with_a_header(tmp_path):
 )
 def test_a_bad_file(tmp_path, name, text, message):
     assert message in refusal(write(tmp_path / name, text))
+
+
+@pytest.mark.parametrize("suffix", ["gml", "gexf", "graphml"])
+@pytest.mark.parametrize("tag", ["key", "label"])
+def test_a_tag_that_parts_parallel_edges_is_the_layer(tmp_path, suffix, tag):
+    rows = [("mail", "a", "b"), ("gym", "a", "b"), ("mail", "b", "c"), ("gym", "c", "d")]
+    graph, path = nx.MultiDiGraph(), tmp_path / f"x.{suffix}"
+    for layer, source, target in rows:
+        graph.add_edge(source, target, **{tag: layer})
+    getattr(nx, f"write_{suffix}")(graph, path)
+    assert links(read(path)) == {(*row, 1) for row in rows}
+    getattr(nx, f"write_{suffix}")(nx.MultiDiGraph([row[1:] for row in rows]), path)
+    assert read(path).layers == ["x"]

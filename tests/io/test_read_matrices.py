@@ -69,6 +69,12 @@ def test_totals_are_no_nodes(tmp_path, down, across):
     assert "as totals" in notes(net)
 
 
+def test_one_row_of_totals_under_a_longer_name(tmp_path):
+    frame = pd.DataFrame(SQUARE, list("abcd"), list("abcd"))
+    frame.loc["Total received"] = frame.sum()
+    assert links(read(write(tmp_path / "x.csv", frame.to_csv()))) == entries(SQUARE, labels="abcd")
+
+
 def test_a_node_called_total_stays(tmp_path):
     labels = ["Esso", "Shell", "BP", "Total"]
     net = read(write(tmp_path / "x.csv", pd.DataFrame(SQUARE, labels, labels).to_csv()))

@@ -78,6 +78,10 @@ def test_triples_have_the_layer_in_the_middle_and_a_direction(tmp_path, header, 
         ("source,target,relation,label", "{a},{b},{layer},{bit}.00", "{layer},{a},{b},{bit}"),
         ("Ensembl_gene_id_a,Ensembl_gene_id_b", "{a},{b}", "x,{a},{b},1"),
         ("", "gene{n}_a,gene{n}_b", "x,gene{n}_a,gene{n}_b,1"),
+        ("source,target,key", "{a},{b},0", "x,{a},{b},1"),
+        ("source,target,relation,is_present", "{a},{b},{layer},{truth}", "{layer},{a},{b},{bit}"),
+        ("iso_o,iso_d,product,year,flow", "{i},{j},{layer},{year},{w}", "{layer},{i},{j},{w}"),
+        ("Reporter Code,Partner Code,Item,Value", "{i},{j},{layer},{w}", "{layer},{i},{j},{w}"),
         ("source,target,year", "{a},{b},{year}", "x,{a},{b},1"),
         ("gene1,gene2,score,pvalue", "{a},{b},0.{w},0.0{n}", "x,{a},{b},0.{w}"),
         ("subject,score,object", "{a},0.{w},{b}", "x,{a},{b},0.{w}"),
@@ -145,6 +149,13 @@ def test_a_short_list_of_whole_weights_is_not_read_with_the_layer_first(tmp_path
 def test_a_training_table_with_an_unlabelled_row(tmp_path, cell):
     text = table(f"source,target,label\nAna,Ida,{cell}", "{a},{b},{bit}")
     assert "line 2: the row does not say whether" in refusal(write(tmp_path / "x.csv", text))
+
+
+def test_a_column_that_may_mark_non_links_is_noted_with_its_flag(tmp_path):
+    path = write(tmp_path / "x.csv", table("from,to,relation,active", "{a},{b},{layer},{bit}"))
+    assert "If 0 under 'active' marks a pair that is none" in notes(read(path))
+    assert "weight=4" in notes(read(path))
+    assert links(read(path, True, columns={"weight": 4})) == expected("{layer},{a},{b},{bit}")
 
 
 def test_two_organisms_are_noted(tmp_path):

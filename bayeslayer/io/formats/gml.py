@@ -22,8 +22,8 @@ def read(source: Source) -> Links:
         raise source.error(f"it is not valid GML ({str(error)[:200]}); export it again.") from None
     nodes = {str(node): as_attributes(data) for node, data in graph.nodes(data=True)}
     edges = []
-    for start, end, values in graph.edges(data=True):
-        data = as_attributes(values)
+    for start, end, key, values in graph.edges(keys=True, data=True):
+        data = as_attributes(values | ({"key": key} if isinstance(key, str) else {}))
         if is_number(data.get("value", "")) and "weight" not in data:
             data["weight"] = data.pop("value")  # its name in many published networks
         edges.append(Edge(str(start), str(end), data, graph.is_directed()))

@@ -42,7 +42,7 @@ def read(source: Source) -> Links:
         Edge(
             required(source, edge, "source"),
             required(source, edge, "target"),
-            of_edges | attributes(edge),
+            {"id": edge.get("id", "")} | of_edges | attributes(edge),
             edge.get("directed", str(default)).lower() in _TRUE,
         )
         for edge, default in _edges(graph, False)
