@@ -5,9 +5,12 @@ import threading
 
 import jax
 import joblib
+import numpy as np
 import pytest
 from joblib.parallel import ThreadingBackend
+from networks import network, non_links
 
+import bayeslayer as bl
 from bayeslayer.support.parallel import run_all
 
 TASKS = [()] * 3
@@ -50,3 +53,18 @@ def test_processes_work_after_jax_has_started(backend):
 def test_only_the_outermost_parallel_jobs_get_workers():
     assert {len(each) for each in run_all(threads_of_inner_jobs, TASKS, 2, False)} == {1}
     assert min(len(each) for each in run_all(threads_of_inner_jobs, TASKS, 1, False)) > 1
+
+
+@pytest.mark.parametrize("backend", ["threading", pytest.param("loky", marks=pytest.mark.slow)])
+def test_inner_folds_go_to_the_users_workers_and_give_the_same_scores(backend, monkeypatch):
+    net, workers, submit = network(40, density=0.1), [], joblib.Parallel.__call__
+    alone = bl.fit(net, "a").score(*non_links(net))
+    monkeypatch.setattr(
+        joblib.Parallel,
+        "__call__",
+        lambda *given: workers.append(given[0].n_jobs) or submit(*given),
+    )
+    with joblib.parallel_config(backend=backend, n_jobs=2):
+        spread = bl.fit(net, "a").score(*non_links(net))
+    assert workers == [2]
+    np.testing.assert_allclose(spread, alone, rtol=1e-4)
