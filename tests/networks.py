@@ -69,3 +69,13 @@ def known_pairs(n, directed, unknown=(), unknown_nodes=()):
 def prepared(net, layer="a", similar=None, unknown=None, unknown_nodes=None, **options):
     """Return the target, the lenders and the settings that a fit would use."""
     return _prepare(net, layer, Settings(**options), similar, unknown, unknown_nodes)
+
+
+def domains(n=200, count=20, seen=0.25, unmeasured=0, seed=0):
+    """Return a layer in which pairs of domains bind, all its true links, and each node's domain."""
+    rng = np.random.default_rng(seed)
+    domain = np.arange(n) % count
+    truth = tidy(rng.random((n, n)) < np.where(domain[:, None] ^ 1 == domain, 0.7, 0.002), False)
+    links = truth * tidy(rng.random((n, n)) < seen, False)
+    links[:unmeasured] = links[:, :unmeasured] = 0
+    return bl.Multiplex.from_matrices({"a": links}, False), truth > 0, domain.astype(str)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from networks import gaps, network, related_layers, tidy
 
@@ -70,3 +71,27 @@ def test_a_links_rate_without_itself_is_near_that_of_a_refit(directed):
     corrected, plain = link_rates(result._fitted)[::8], result.score(i, j)[::8]
     errors = [np.median(np.abs(np.log(rates / refitted))) for rates in (corrected, plain)]
     assert errors[0] < errors[1] / 3
+
+
+@pytest.mark.parametrize("refine", [True, False])
+def test_absent_pairs_do_not_make_the_others_likelier(refine):
+    layers = related_layers(60, directed=False, density=0.12)
+    net = bl.Multiplex.from_matrices(layers, directed=False)
+    before = bl.fit(net, "a", refine=refine).rank(140, missing=0.3)
+    after = bl.fit(net, "a", absent=before[:100], refine=refine).rank(40, missing=0.3)
+    assert after["probability"].mean() <= before["probability"][100:].mean() + 0.02
+
+
+@pytest.mark.parametrize("refine", [True, False])
+def test_uneven_counts_rank_as_links_do_and_keep_their_scale(refine):
+    links = related_layers(60, directed=False, density=0.12)
+    rng = np.random.default_rng(0)
+    counts = {name: x * tidy(rng.geometric(0.1, x.shape), False) for name, x in links.items()}
+    net = bl.Multiplex.from_matrices(counts, directed=False)
+    with pytest.warns(bl.DataWarning, match="too uneven"):
+        result = bl.fit(net, "a", counts=True, refine=refine)
+    table, plain = result.rank(missing=0.3), bl.fit(net, "a", refine=refine).rank(missing=0.3)
+    plain["score"] *= counts["a"].sum() / links["a"].sum()
+    pd.testing.assert_frame_equal(table, plain, rtol=1e-4)
+    parts = result.explain(table["source"][0], table["target"][0])
+    assert parts.sum() == pytest.approx(table["score"][0], rel=1e-5)

@@ -62,6 +62,24 @@ def test_a_sampled_fit_survives_a_file(sampled, tmp_path):
     assert loaded.diagnostics().equals(sampled.diagnostics())
 
 
+def test_both_stages_node_data_and_outcomes_survive_a_file(tmp_path):
+    result, path = bl.fit(bl.datasets.load("sample_drugs"), "binding"), tmp_path / "a.fit"
+    first, second = (result.rank(20)[k::2].assign(outcome=[True, False] * 5) for k in (0, 1))
+    for each in (result, result.update(first)):
+        each.save(path)
+        loaded = bl.load(path)
+        assert_same_fit(each, loaded)
+        assert loaded.rank(nodes="NEW1").equals(each.rank(nodes="NEW1"))
+        assert_same_fit(each.update(second), loaded.update(second))
+
+
+def test_a_fit_of_version_1_learns_and_is_saved_again(tmp_path):
+    old = bl.load(SAVED / "format1_sample.fit")
+    result = old.update(old.rank(6).assign(outcome=[1, 0] * 3))
+    result.save(tmp_path / "a.fit")
+    assert_same_fit(result, bl.load(tmp_path / "a.fit"))
+
+
 @pytest.mark.parametrize("path", sorted(SAVED.glob("*.fit")), ids=lambda path: path.stem)
 def test_files_of_every_format_still_open(path):
     """Never write these files anew: they stand for the files that users hold."""
