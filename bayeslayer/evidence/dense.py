@@ -16,6 +16,8 @@ Square: TypeAlias = Annotated[Floats, "core core"]
 
 _SHARPENED = (Key(Reason.NEIGHBOURS), Key(Reason.NEIGHBOURS_ACROSS))
 _FULL = 0.02  # above this share of entries, a dense product is the quicker
+# All peers, and the closest: how often p is doubled, and the weight of an imagined linkless peer.
+_PEERS = ((0, 1e-2), (2, 1e-4))
 
 
 def channels(sources: Sources) -> Iterator[Channel]:
@@ -38,18 +40,15 @@ def _recipes(sources: Sources, core: Core) -> Iterator[tuple[Key, Square]]:
 
 def _from_target(links: Square, directed: bool) -> Iterator[tuple[Key, Square]]:
     graph = np.maximum(links, links.T)
-    common, degree = graph @ graph, graph.sum(axis=1, keepdims=True) - graph
+    common, degree = _for_products(graph) @ graph, graph.sum(axis=1, keepdims=True) - graph
     overlap = common / (degree + degree.T - common + 1)
     yield Key(Reason.NEIGHBOURS, "share of neighbours in common"), overlap**2
     yield Key(Reason.LONGER_PATHS), _diffusion(graph)
 
-    def votes(squarings: int, doubt: float) -> tuple[Square, Square]:
-        rows = _peer_votes(links, squarings, doubt)
-        return rows, (_peer_votes(links.T, squarings, doubt) if directed else rows).T
-
-    rows, columns = votes(squarings=0, doubt=1e-2)
-    yield Key(Reason.ALIKE, "peers of both nodes have it"), rows * columns
-    rows, columns = votes(squarings=2, doubt=1e-4)
+    by_rows = _peer_votes(links)
+    by_columns = _peer_votes(links.T) if directed else by_rows
+    yield Key(Reason.ALIKE, "peers of both nodes have it"), by_rows[0] * by_columns[0].T
+    rows, columns = by_rows[1], by_columns[1].T
     yield Key(Reason.ALIKE, "closest peers of both nodes have it"), rows * columns
     either = np.square(rows**2) + np.square(columns**2)
     yield Key(Reason.ALIKE, "closest peers of either node have it"), either
@@ -66,8 +65,9 @@ def _from_similar_layers(
     rows = columns = _likeness(sparse.hstack(layers, format="csr")[nodes].sign())
     if target.directed:
         columns = _likeness(sparse.vstack(layers, format="csr")[:, nodes].sign().T)
-    rows = (rows @ links) / (rows @ known + ROUNDING)
-    columns = (links @ columns) / (known @ columns + ROUNDING)
+    factor = _for_products(links)
+    rows = (rows @ factor) / (rows @ known + ROUNDING)
+    columns = (factor @ columns) / (known @ columns + ROUNDING)
     name = "look-alikes of {} have it"
     yield Key(Reason.ALIKE, name.format("either node")), rows + columns
     yield Key(Reason.ALIKE, name.format("both nodes")), rows * columns
@@ -86,27 +86,30 @@ def _likeness(profiles: Matrix) -> Square:
     return _off_diagonal(np.square(common**2 / np.outer(sizes, sizes)))
 
 
-def _peer_votes(links: Square, squarings: int, doubt: float) -> Square:
-    """Return the share of i's peers that link to j, peers being weighted by a power of the cosine.
+def _peer_votes(links: Square) -> list[Square]:
+    """Return the share of i's peers that link to j, for each kind of peers.
 
-    The squared cosine is squared again so many times. ``doubt`` is the weight of an imagined peer
-    without links.
+    The peer k weighs (c_ik² / (s_i·s_k))ᵖ, where c counts shared partners and s is a degree plus 1.
     """
-    common, size = links @ links.T, links.sum(axis=1) + 1
-
-    def weights(shared: Square, own_size: Floats) -> Square:
-        values = shared**2 / np.outer(own_size, size)
-        for _ in range(squarings):
-            values *= values
-        return _off_diagonal(values)
-
-    plain = weights(common, size)
-    share = (plain @ links) / (plain.sum(axis=1, keepdims=True) - plain + doubt)
+    factor, (i, j), size = _for_products(links), links.nonzero(), links.sum(axis=1) + 1
+    common = _off_diagonal(factor @ links.T)
+    weights = common**2 / np.outer(size, size)
     # Without the link (i, j), i is one smaller and shares one less with the peers that have j.
-    smaller = np.maximum(size - 1, 1)
-    holding, lacking = weights(np.maximum(common - 1, 0), smaller) @ links, weights(common, smaller)
-    total = holding + lacking.sum(axis=1, keepdims=True) - lacking @ links - lacking
-    return np.where(links > 0, holding / (total + doubt), share)
+    fewer, growth = np.maximum(common - 1, 0) ** 2 / np.outer(size, size), size[i] / (size[i] - 1)
+    shares = []
+    for squarings, doubt in _PEERS:
+        for _ in range(squarings):
+            weights, fewer, growth = weights**2, fewer**2, growth**2
+        votes, total = weights @ factor, weights.sum(axis=1, keepdims=True) - weights
+        holding, lacking = growth * (fewer @ factor)[i, j], growth * (total[i, j] - votes[i, j])
+        votes /= total + doubt
+        votes[i, j] = holding / (holding + lacking + doubt)
+        shares.append(votes)
+    return shares
+
+
+def _for_products(links: Square) -> Square | Matrix:
+    return links if links.mean() > _FULL else sparse.csr_array(links)
 
 
 def _diffusion(graph: Square, carry: float = 0.97, leak: float = 0.05) -> Square:
