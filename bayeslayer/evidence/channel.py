@@ -8,7 +8,7 @@ from scipy import sparse
 
 from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.kernels import chains
-from bayeslayer.kernels.patterns import row_maxima
+from bayeslayer.kernels.vectors import row_maxima
 from bayeslayer.support.arrays import Ends, Floats, Ints, Matrix, PerNode, PerPair, values_at
 
 # What is left of a value after its correction, below this share, is rounding error.

@@ -158,7 +158,7 @@ def fit_quietly(
     pairs = unknown, unknown_nodes, absent
     target, lenders, used = _prepare(net, layer, settings, similar, *pairs)
     from bayeslayer.fitting.pipeline import check_memory, run  # after bad input has been refused
-    from bayeslayer.fitting.second_stage import refined
+    from bayeslayer.fitting.second_stage import learn
 
     notes, count_scale = net.notes, 1.0
     if not target.n_links:
@@ -179,10 +179,15 @@ def fit_quietly(
             target, lenders, used = _prepare(
                 net, layer, replace(used, counts=False), similar, *pairs
             )
-    fitted, node_data = run(target, lenders, used), parts_of(net).node_data
-    fitted = replace(fitted, notes=tuple(notes), node_data=node_data, count_scale=count_scale)
-    if used.refine:
-        fitted = refined(net, fitted)
+    # The inner folds go first, so that their memory is free again for the whole layer.
+    refinement, why_none = learn(net, target, lenders, used) if used.refine else (None, [])
+    fitted = replace(
+        run(target, lenders, used),
+        notes=(*notes, *why_none),
+        node_data=parts_of(net).node_data,
+        count_scale=count_scale,
+        refinement=refinement,
+    )
     if fitted.node_data and not fitted.refinement:
         note = "Attributes and similarities were not used: only the second stage reads them."
         fitted = replace(fitted, notes=(*fitted.notes, note))

@@ -1,14 +1,12 @@
 """Fitting stage 1 again in each inner fold, and learning the second stage from those fits."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from bayeslayer.fitting.pipeline import run
+from bayeslayer.fitting.pipeline import check_memory, run
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.simhash import similarity
 from bayeslayer.network.target import Lenders, Target
-from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.posterior.rates import Rates
 from bayeslayer.refinement.examples import Examples, examples_of
 from bayeslayer.refinement.folds import Fold, folds_of_links, folds_of_nodes
 from bayeslayer.refinement.record import HeldOut
@@ -24,32 +22,36 @@ from bayeslayer.support.settings import Settings
 _LEAST_LINKS, _LEAST_LINKS_WITH_DATA = 60, 30
 
 
-def refined(net: Multiplex, fitted: Fitted) -> Fitted:
-    """Add the second stage, or a note that says why there is none."""
-    target, settings, around = fitted.target, fitted.settings, fitted.scene.around
-    least = _LEAST_LINKS_WITH_DATA if fitted.node_data else _LEAST_LINKS
+def learn(
+    net: Multiplex, target: Target, lenders: Lenders, settings: Settings
+) -> tuple[Refinement | None, list[str]]:
+    """Return the second stage, or a note that says why there is none."""
+    check_memory(target, lenders, settings)
+    around = Surroundings(lenders, parts_of(net).node_data, target.n_nodes)
+    least = _LEAST_LINKS_WITH_DATA if around.node_data else _LEAST_LINKS
     for noun, count in {"link": target.n_links, "measured non-link": _non_links(target)}.items():
         if count < least:
             note = (
                 f"Layer {target.name!r} has {counted(count, noun)}, too few for the second stage, "
                 f"which needs {least}; the scores are those of stage 1 alone."
             )
-            return replace(fitted, notes=(*fitted.notes, note))
+            return None, [note]
 
     rng = np.random.default_rng(settings.seed)
     of_links, of_nodes = list(folds_of_links(target, rng)), list(folds_of_nodes(target, rng))
+    at_the_mode = settings.at_the_mode()
     tasks = [
-        (fold, number, _lenders_in(fold, net, fitted), target, around, settings.at_the_mode())
+        (fold, number, _lenders_in(fold, net, lenders, settings), target, around, at_the_mode)
         for number, fold in enumerate(of_links + of_nodes)
     ]
     examples = run_all(_examples, tasks, None, settings.progress)
 
-    n_draws = fitted.rates.n_draws if fitted.sampled else 0
+    n_draws = 0 if settings.inference == "map" else settings.chains * settings.draws
     by_link, by_node = Examples.joined(examples[: len(of_links)]), examples[len(of_links) :]
     correction, held_out = train(by_link, n_draws, settings.seed)
     record = HeldOut.of(by_link, held_out, len(of_links[0].hidden[0]))
     for_new = train(Examples.joined(by_node), n_draws, settings.seed)[0] if by_node else None
-    return replace(fitted, refinement=Refinement(correction, for_new, record))
+    return Refinement(correction, for_new, record), []
 
 
 def _examples(
@@ -60,13 +62,15 @@ def _examples(
     around: Surroundings,
     settings: Settings,
 ) -> Examples:
-    rates = run(fold.target, lenders, settings).rates
-    return examples_of(fold, number, rates, whole, around, settings.seed)
+    def stage_1() -> Rates:
+        return run(fold.target, lenders, settings).rates
+
+    return examples_of(fold, number, stage_1, whole, around, settings.seed)
 
 
-def _lenders_in(fold: Fold, net: Multiplex, fitted: Fitted) -> Lenders:
+def _lenders_in(fold: Fold, net: Multiplex, lenders: Lenders, settings: Settings) -> Lenders:
     """Rank the same layers again, by their similarity to what the fold shows."""
-    lenders, settings, name = fitted.lenders, fitted.settings, fitted.target.name
+    name = fold.target.name
     if not lenders.layers:
         return lenders
     shown = Multiplex(parts_of(net).with_weights(name, fold.target.links))

@@ -1,13 +1,12 @@
 """A chain: the product of two or three non-negative sparse matrices, which is never formed."""
 
-from functools import reduce
-from operator import matmul
 from typing import TypeAlias
 
 import numpy as np
 
-from bayeslayer.kernels.patterns import row_maxima, times_columns
+from bayeslayer.kernels.patterns import times_columns
 from bayeslayer.kernels.rows import Rows
+from bayeslayer.kernels.vectors import row_maxima, times
 from bayeslayer.kernels.walks import walk
 from bayeslayer.support.arrays import Ends, Floats, Matrix, PerNode, PerPair
 
@@ -21,6 +20,12 @@ _FEW_COLUMNS = 0.3  # below this share, picking the wanted columns beats transpo
 
 def transposed(chain: Chain) -> Chain:
     return tuple(factor.T for factor in reversed(chain))
+
+
+def applied(factors: tuple[Matrix | Floats, ...], vector: PerNode) -> PerNode:
+    for factor in reversed(factors):
+        vector = times(factor, vector)
+    return vector
 
 
 def product_at(chain: Chain, i: Ends, j: Ends) -> PerPair:
@@ -58,10 +63,10 @@ def dense(chain: Chain) -> Floats:
 
 def row_sizes(chain: Chain) -> PerNode:
     """Count the walks from each node, up to the entries that a row can have."""
-    sizes = np.ones(chain[-1].shape[1])
+    sizes, ones = np.ones(chain[-1].shape[1]), np.ones(max(factor.nnz for factor in chain))
     for factor in reversed(chain):
-        pattern = type(factor)((np.ones(factor.nnz), factor.indices, factor.indptr), factor.shape)
-        sizes = np.minimum(pattern @ sizes, chain[-1].shape[1])
+        pattern = type(factor)((ones[: factor.nnz], factor.indices, factor.indptr), factor.shape)
+        sizes = np.minimum(times(pattern, sizes), chain[-1].shape[1])
     return sizes
 
 
@@ -73,8 +78,9 @@ def row_bounds(chain: Chain, scale: PerNode) -> PerNode:
     first, *rest = chain
     if not rest:
         return row_maxima(first, scale)
-    column_sums = reduce(matmul, rest, np.ones(first.shape[1])) * scale
-    return np.minimum(first @ row_bounds(tuple(rest), scale), row_maxima(first) * column_sums.max())
+    column_sums = applied(transposed(tuple(rest)), np.ones(first.shape[1])) * scale
+    by_sum = times(first, row_bounds(tuple(rest), scale))
+    return np.minimum(by_sum, row_maxima(first) * column_sums.max())
 
 
 def _in_row_order(chain: Chain) -> Chain:

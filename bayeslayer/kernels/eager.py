@@ -5,11 +5,10 @@ from typing import Annotated
 
 import numpy as np
 
-from bayeslayer.kernels.numba_loops import numba_wanted
+from bayeslayer.kernels import vectors
 from bayeslayer.kernels.patterns import entries, with_values
 from bayeslayer.support.arrays import Floats, Ints, Matrix
 
-_FUSED_FROM = 300_000  # entries; below, loading the fused loops costs more than they save
 _CACHED = 2**16  # numbers in the rows that are gathered at once
 
 
@@ -19,7 +18,7 @@ class Sparse:
     def __init__(self, matrix: Matrix) -> None:
         self._matrix, self.values, self.starts = matrix, matrix.data, matrix.indptr
         self.rows, self.columns = (end.astype(np.intp) for end in entries(matrix))
-        self._fused = matrix.nnz >= _FUSED_FROM and numba_wanted()
+        self._fused = vectors.worth_fusing(matrix)
 
     def dot(self, left: Floats, right: Floats) -> Annotated[Floats, "entries"]:
         found = np.empty(len(self.values))
@@ -36,7 +35,9 @@ class Sparse:
 
     def times(self, right: Floats, values: Floats | None = None) -> Floats:
         values = self.values if values is None else values
-        if self._fused and right.ndim == 2:
+        if right.ndim == 1:
+            return vectors.times(with_values(self._matrix, values), right)
+        if self._fused:
             from bayeslayer.kernels import fused_loops
 
             found = np.empty((self._matrix.shape[0], right.shape[1]))

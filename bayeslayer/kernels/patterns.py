@@ -42,21 +42,6 @@ def times_columns(matrix: Matrix, scale: PerNode) -> Matrix:
     return with_values(matrix, matrix.data * scale[matrix.indices])
 
 
-def row_maxima(matrix: Matrix | Floats, scale: PerNode | None = None) -> PerNode:
-    """Return max(0, max_j M_ij·scale_j) for each row i."""
-    if isinstance(matrix, np.ndarray):
-        return (matrix if scale is None else matrix * scale).max(axis=1, initial=0)
-    maxima = np.zeros(matrix.shape[0])
-    if matrix.format == "csc":  # a transpose
-        rows, sizes = matrix.indices, np.diff(matrix.indptr)
-        values = matrix.data if scale is None else matrix.data * np.repeat(scale, sizes)
-    else:
-        rows = entries(matrix)[0]
-        values = matrix.data if scale is None else matrix.data * scale.take(matrix.indices)
-    np.maximum.at(maxima, rows, values.astype(float, copy=False))
-    return maxima
-
-
 def reciprocal(values: Floats) -> Floats:
     """Return 1 / values, and 0 for 0."""
     return np.divide(1, values, np.zeros(len(values)), where=values > 0)

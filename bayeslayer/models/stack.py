@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike
 from scipy import sparse
 
 from bayeslayer.evidence.channel import Channel
+from bayeslayer.kernels.chains import applied
 from bayeslayer.models.known import known_mask, rectangles, unknown_pairs
 from bayeslayer.network.target import Target
 from bayeslayer.support.arrays import Floats, Matrix, PerNode
@@ -84,7 +85,7 @@ class Stack:
         return sums
 
     def _for_each_factored(self, work: Callable[[int], PerNode]) -> Iterator[PerNode]:
-        """SciPy's products let other threads run."""
+        """The products let other threads run."""
         if self._dense.shape[-1] < _THREADED_NODES:
             yield from map(work, self._factored)
             return
@@ -131,8 +132,5 @@ def _factored(channel: Channel, target: Target) -> _Factored:
 
 def _add(products: list[_Product], vector: PerNode, sums: PerNode) -> PerNode:
     for product in products:
-        part = vector
-        for factor in reversed(product):
-            part = factor.dot(part)
-        sums += part
+        sums += applied(product, vector)
     return sums

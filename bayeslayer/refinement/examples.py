@@ -1,6 +1,6 @@
 """The pairs that the second stage learns from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -44,9 +44,14 @@ class Examples(NamedTuple):
 
 
 def examples_of(
-    fold: Fold, number: int, rates: Rates, whole: Target, around: Surroundings, seed: int
+    fold: Fold,
+    number: int,
+    stage_1: Callable[[], Rates],
+    whole: Target,
+    around: Surroundings,
+    seed: int,
 ) -> Examples:
-    """``rates`` are those of stage 1, fitted to the fold."""
+    """``stage_1`` fits the fold. It is called last, so that it never shares memory with a scene."""
     scene, rng = Scene(fold.target, around), np.random.default_rng([seed, number])
     hidden = len(fold.hidden[0])
     taken = np.sort(rng.permutation(hidden)[:_MOST_LINKS])
@@ -54,12 +59,14 @@ def examples_of(
     contrasts = Contrasts(scene, fold.nodes, draws)
     others = contrasts.draw(whole, rng)
     i, j = (np.r_[own[taken], end] for own, end in zip(fold.hidden, others, strict=True))
-    means = rates.mean_at(i, j)
+    values, rarity = describe(scene, i, j), contrasts.rarity(i, j)
+    del scene, contrasts
+    means = stage_1().mean_at(i, j)
     return Examples(
-        with_stage_1(describe(scene, i, j), means),
+        with_stage_1(values, means),
         means,
         np.arange(len(i)) < len(taken),
-        contrasts.rarity(i, j),
+        rarity,
         np.full(len(i), fold.share * len(taken) / hidden),
         np.full(len(i), number),
         i * whole.n_nodes + j,

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.kernels.patterns import as_rows, row_maxima
+from bayeslayer.kernels.patterns import as_rows
 from bayeslayer.kernels.rows import Rows
 from bayeslayer.kernels.strongest import best_of_rows, in_each_row
+from bayeslayer.kernels.vectors import row_maxima
 from bayeslayer.support.arrays import Ints, Matrix, NodeMask, PerNode, PerPair
 
 # A hub makes all its partners alike, at a cost of its degree squared, and tells nearly nothing.
