@@ -44,8 +44,9 @@ def read(source: Source) -> Links:
         problem = f"the size does not fit the {len(rows) - 1:,} entries; correct it."
         raise source.error(problem, rows[0][0])
     head = f"%%MatrixMarket matrix {layout} {'real' if weighted else 'pattern'} {symmetry}"
+    plain = "\n".join([head, *(text for _, text in rows), ""])
     try:
-        matrix = mmread(BytesIO("\n".join([head, *(text for _, text in rows), ""]).encode()))
+        matrix = mmread(BytesIO(plain.encode()), spmatrix=False)
     except (ValueError, OverflowError) as error:
         raise source.error(f"it is not valid Matrix Market ({error}); export it again.") from None
     return numbered_grid(source, source.layer, sparse.coo_array(matrix, dtype=float), first=1)

@@ -35,7 +35,7 @@ def read(source: Source) -> Links:
     try:
         _Check(source, order).contents(memoryview(content)[_HEADER:], 0)
         with warnings.catch_warnings(action="ignore"):
-            loaded = loadmat(BytesIO(content))
+            loaded = loadmat(BytesIO(content), spmatrix=False)
         named = [(name, value) for name, value in loaded.items() if not name.startswith("__")]
         variables = dict(pair for name, value in named for pair in _flattened(name, value))
     except InputError:
