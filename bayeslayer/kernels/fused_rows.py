@@ -15,14 +15,17 @@ from bayeslayer.support.arrays import Bools, Ends, Floats, Ints, Matrix, PerNode
 
 Factors: TypeAlias = tuple[Compressed, Compressed, Floats]  # the fields of Rows; empty for None
 Row: TypeAlias = tuple[Ints, Floats, Ints]  # each slot's column and value, and the slots in use
+Sums: TypeAlias = tuple[float, float, float, float]  # the last four fields of Walks
 
 _EMPTY, _SCRAMBLE = np.uint32(2**32 - 1), np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ / the golden ratio
 _LEAST_SLOTS, _SLOTS_AN_ENTRY = 2**14, 32
 _AHEAD = 4  # pairs
+_SEARCH_COST = 20  # entries of a row that are read in the time of one search in it
 _LOW_BITS = 2**32 - 1
 
 
 def walk(rows: Rows, last: Matrix, i: Ends, j: Ends) -> Annotated[Floats, "5 pairs"]:
+    last = last if last.has_sorted_indices else last.sorted_indices()
     order = np.argsort(i, kind="stable")
     starts = np.flatnonzero(np.diff(i[order], prepend=-1, append=-2))
     nodes, ends = unsigned(i[order[starts[:-1]]]), unsigned(j[order])
@@ -127,6 +130,12 @@ def _empty_row(width: int) -> Row:
     return np.full(slots, _EMPTY), np.zeros(slots), np.empty(width + 1, np.uint32)
 
 
+@numba.njit(inline="always")
+def _with_step(sums: Sums, x: float) -> Sums:
+    best, total, squares, fourths = sums
+    return x if x > best else best, total + x, squares + x * x, fourths + (x * x) * (x * x)
+
+
 @compiled
 def _walk(
     first: int,
@@ -149,16 +158,20 @@ def _walk(
             later = starts[j[min(pair + _AHEAD, len(j) - 1)]]
             prefetch(columns, later)
             prefetch(values, later)
-            best = total = squares = fourths = 0.0
-            for entry in range(starts[j[pair]], starts[j[pair] + 1]):
-                x = row[_slot(held, mask, columns[entry])] * values[entry]
-                best = x if x > best else best
-                total += x
-                squares += x * x
-                fourths += (x * x) * (x * x)
+            sums = 0.0, 0.0, 0.0, 0.0
+            start, stop = starts[j[pair]], starts[j[pair] + 1]
+            if stop - start > _SEARCH_COST * (count + 1):
+                far = columns[start:stop]
+                for slot in filled[:count]:
+                    entry = start + min(np.searchsorted(far, held[slot]), len(far) - 1)
+                    if columns[entry] == held[slot]:
+                        sums = _with_step(sums, row[slot] * values[entry])
+            else:
+                for entry in range(start, stop):
+                    sums = _with_step(sums, row[_slot(held, mask, columns[entry])] * values[entry])
             at = place[pair]
             found[0, at] = row[_slot(held, mask, j[pair])] if width == len(starts) - 1 else 0
-            found[1, at], found[2, at], found[3, at], found[4, at] = best, total, squares, fourths
+            found[1, at], found[2, at], found[3, at], found[4, at] = sums
         for slot in filled[:count]:
             held[slot], row[slot] = _EMPTY, 0
 

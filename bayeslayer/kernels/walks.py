@@ -2,7 +2,7 @@
 
 A walk from i to j passes through a row of some matrix R, which is made on request, and ends on an
 entry of a sparse matrix L. Each distinct i is expanded once, so the cost is the size of those rows
-of R plus, for each pair, the size of row j of L.
+of R plus, for each pair, the size of row j of L, or of row i of R if j is a hub.
 """
 
 from collections.abc import Iterator
@@ -20,6 +20,8 @@ from bayeslayer.support.memory import spans
 _TABLE = 2**22  # cells of a dense table of R
 # A step for a given pair costs as much as this many in a product for all pairs, and so does a call.
 _STEPS_A_STEP, _STEPS_A_CALL = 12, 2_000_000
+# A row of L is searched, not read, if it is longer than the row of R by this factor and margin.
+_SEARCH_COST, _SHORT = 2, 100
 
 
 class Walks(NamedTuple):
@@ -81,15 +83,17 @@ def walk(rows: Rows, last: Matrix, i: Ends, j: Ends) -> Walks | TabledWalks:
     if _quicker_for_all_pairs(rows, last, j):
         return TabledWalks(np.ascontiguousarray(rows.table.T), last, i, j)
     found = np.zeros((len(Walks._fields), len(i)))
-    for pairs, head, row in _batches(rows, last, i, j):
-        found[:, pairs] = _summarised(head, last, row, j[pairs])
+    for pairs, head, row, x in _batches(rows, last, i, j):
+        found[1:, pairs] = _summarised(x)
+        if rows.shape[1] == last.shape[0]:
+            found[0, pairs] = _look_up(head, row, j[pairs])
     return Walks(*found)
 
 
 def steps(rows: Rows, last: Matrix, i: Ends, j: Ends) -> Iterator[tuple[Ints, Matrix]]:
     """Yield some of the pairs, with a row of x_k = R_ik·L_jk for each, until all are done."""
-    for pairs, head, row in _batches(rows, last, i, j):
-        yield pairs, _steps(head, last, row, j[pairs])
+    for pairs, *_, x in _batches(rows, last, i, j):
+        yield pairs, x
 
 
 def _quicker_for_all_pairs(rows: Rows, last: Matrix, j: Ends) -> bool:
@@ -99,40 +103,50 @@ def _quicker_for_all_pairs(rows: Rows, last: Matrix, j: Ends) -> bool:
     return products <= _STEPS_A_STEP * np.diff(last.indptr)[j].sum() + _STEPS_A_CALL
 
 
-def _batches(rows: Rows, last: Matrix, i: Ends, j: Ends) -> Iterator[tuple[Ints, Matrix, Ends]]:
-    """Yield some pairs in the order of i, the rows of R that they need, and each pair's row."""
-    order = np.argsort(i, kind="stable")
-    first_of_row = np.diff(i[order], prepend=-1) > 0
-    work = np.diff(last.indptr)[j[order]] + first_of_row * rows.sizes[i[order]] + 1
-    for span in spans(work, BATCH):
-        sources, row = np.unique(i[order[span]], return_inverse=True)
-        yield order[span], rows.take(sources), row
+def _batches(
+    rows: Rows, last: Matrix, i: Ends, j: Ends
+) -> Iterator[tuple[Ints, Matrix, Ends, Matrix]]:
+    """Yield some pairs in the order of i, the rows of R that they need, each pair's row, and x."""
+    own, far = rows.sizes[i], np.diff(last.indptr)[j]
+    to_hub = far > _SEARCH_COST * own + _SHORT
+    for from_rows in (False, True):
+        order = np.flatnonzero(to_hub == from_rows)
+        order = order[np.argsort(i[order], kind="stable")]
+        first_of_row = np.diff(i[order], prepend=-1) > 0
+        for span in spans(
+            (own if from_rows else far)[order] + first_of_row * own[order] + 1, BATCH
+        ):
+            pairs = order[span]
+            sources, row = np.unique(i[pairs], return_inverse=True)
+            head = rows.take(sources)
+            if from_rows:
+                hubs, hub = np.unique(j[pairs], return_inverse=True)
+                yield pairs, head, row, _products(head[row], last[hubs], hub)
+            else:
+                yield pairs, head, row, _products(last[j[pairs]], head, row)
 
 
-def _steps(head: Matrix, last: Matrix, row: Ends, j: Ends) -> Matrix:
-    tail = last[j]
-    values = _look_up(head, np.repeat(row, np.diff(tail.indptr)), tail.indices)
-    return with_values(tail, np.multiply(values, tail.data, dtype=float))
+def _products(read: Matrix, searched: Matrix, row: Ends) -> Matrix:
+    """Multiply each row of ``read`` by its ``row`` of ``searched``, entry by entry."""
+    values = _look_up(searched, np.repeat(row, np.diff(read.indptr)), read.indices)
+    return with_values(read, np.multiply(values, read.data, dtype=float))
 
 
-def _summarised(head: Matrix, last: Matrix, row: Ends, j: Ends) -> Annotated[Floats, "5 pairs"]:
-    x = _steps(head, last, row, j)
-    found, some = np.zeros((len(Walks._fields), len(j))), np.diff(x.indptr) > 0
-    if head.shape[1] == last.shape[0]:
-        found[0] = _look_up(head, row, j)
+def _summarised(x: Matrix) -> Annotated[Floats, "4 pairs"]:
+    found, some = np.zeros((4, x.shape[0])), np.diff(x.indptr) > 0
     values, starts = x.data, x.indptr[:-1][some]
-    found[1, some] = np.maximum.reduceat(values, starts)
-    for field in found[2:]:
+    found[0, some] = np.maximum.reduceat(values, starts)
+    for field in found[1:]:
         field[some] = np.add.reduceat(values, starts)
         values *= values
     return found
 
 
-def _look_up(matrix: Matrix, sorted_rows: Ints, columns: Ints) -> Floats:
+def _look_up(matrix: Matrix, rows: Ints, columns: Ints) -> Floats:
     height, width = matrix.shape
     if not len(columns):
         return np.zeros(0)
     if height * width <= max(_TABLE, 8 * len(columns)):
-        return matrix.toarray().ravel()[sorted_rows * width + columns]
+        return matrix.toarray().ravel()[rows * width + columns]
     matrix.sort_indices()
-    return np.asarray(matrix[sorted_rows, columns])
+    return np.asarray(matrix[rows, columns])

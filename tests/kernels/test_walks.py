@@ -105,3 +105,23 @@ def test_the_rules_match_their_definitions(directed):
     np.testing.assert_allclose(l3(links, directed, i, j), [paths(*pair) for pair in pairs])
     expected = [nearest(a, i, j) + nearest(a.T, j, i) for i, j in pairs]
     np.testing.assert_allclose(nearest_partner(links, directed, i, j), expected)
+
+
+@pytest.mark.parametrize("path", ["table", "search", "fused"])
+@pytest.mark.parametrize("product", [False, True])
+def test_walks_that_end_at_hubs_match_dense_arithmetic(path, product):
+    rng, n = np.random.default_rng(0), 300
+    a, last = rng.random((2, n, n)) * (rng.random((2, n, n)) < 0.01)
+    last[:3] = rng.random((3, n)) * (rng.random((3, n)) < 0.8)
+    rows = Rows(*[sparse.csr_array(a)] * (1 + product))
+    i, j = rng.integers(n, size=500), rng.integers(6, size=500)
+    table, stepped = a @ a if product else a, np.zeros((500, n))
+    backwards = sparse.csr_array(last[:, ::-1])[:, np.arange(n)[::-1]]  # with unsorted columns
+    with through(path):
+        found = walks.walk(rows, backwards, i, j)
+        for pairs, x in walks.steps(rows, backwards, i, j):
+            stepped[pairs] = x.toarray()
+    x = table[i] * last[j]
+    expected = [table[i, j], x.max(axis=1), *((x**power).sum(axis=1) for power in (1, 2, 4))]
+    np.testing.assert_allclose(found, expected)
+    np.testing.assert_allclose(stepped, x)
