@@ -16,6 +16,7 @@ import bayeslayer as bl
 
 REMOVED = (0.2, 0.4, 0.6, 0.8)
 PAPER = {"n_components": 50, "n_similar": 5, "bits": 512}
+FIRST_STAGE = {"refine": False}  # the part of the adaptive model that is built like the paper's
 LABELS = {"paper": "MAP", "mle": "MLE", "adaptive": "adaptive, at its defaults"}
 
 
@@ -30,7 +31,7 @@ class Study:
 
     def auc(self, model: str, removed: tuple[float, ...] = REMOVED, **options: Any) -> pd.DataFrame:
         """Return the mean AUC over targets and runs, with and without the observed links."""
-        key = sorted((options if model == "adaptive" else PAPER | options).items())
+        key = sorted(((FIRST_STAGE if model == "adaptive" else PAPER) | options).items())
         rows = [
             {"removed": share, "scoring": scoring, "auc": _auc(self, model, share, scoring, *key)}
             for share in removed
