@@ -29,6 +29,7 @@ _TUNING_STEPS = range(2, 8)  # the steps after which the scales move
 _MOST_STEPS = 30
 _SETTLED = 0.5  # a step's gain in log density, far below what chance gives
 _CURVATURE_ROWS = 8000  # a sample of this many rows gives the curvature; the gradient is exact
+_GOLDEN = (5**0.5 - 1) / 2  # whose multiples spread evenly over (0, 1)
 _HALVINGS = 20
 _REFIT_STEPS = 3
 
@@ -117,13 +118,23 @@ class Regression:
         # A link that the model misses has little curvature here and much after the next step.
         claim = np.maximum(terms, self.y * weight * terms.sum() / (4 * self.y.sum()))
         chance = np.minimum(1, claim * share * _CURVATURE_ROWS / (claim.sum() + 1e-300))
-        rows = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + 1e-6), prepend=0))
-        root, slope = np.sqrt(terms[rows] / chance[rows]), point.slope[rows]
+        rows = np.flatnonzero(taken := _taken(chance))
+        root, slope = np.sqrt(terms[rows] * taken[rows] / chance[rows]), point.slope[rows]
         sample = np.empty((len(self.x) + 1, len(rows)), self.x.dtype)
         np.multiply(np.take(self.x, rows, axis=1), (root * slope).astype(sample.dtype), sample[:-1])
         sample[-1] = root * (1 - slope)
         curvature = (sample @ sample.T).astype(float)
         return curvature + np.diag(1e-6 * curvature.diagonal())  # outweighs float32's rounding
+
+
+def _taken(chance: PerPair) -> PerPair:
+    """Return 0 or 1 for most rows, with ``chance`` as the mean.
+
+    A row fades in as its chance grows. With a sharp edge, rounding would change the sample, each
+    step would widen the change, and two machines would rank differently.
+    """
+    ticket = np.arange(1, len(chance) + 1) * _GOLDEN % 1
+    return np.clip(0.5 + (chance - ticket) / (chance * (1 - chance) / 2 + 1e-12), 0, 1)
 
 
 def _softplus(x: PerPair) -> PerPair:

@@ -60,3 +60,11 @@ def test_a_held_out_row_gets_the_weights_of_a_fit_without_it():
 def test_only_sources_without_effect_are_useless():
     sources = np.array(["", "good", "half", "half", "noise", "more noise"])
     assert useless(fitted(simulated(3000)), sources) == {"noise", "more noise"}
+
+
+def test_rounding_in_the_input_stays_rounding_in_the_fit():
+    """The plain path and the fused loops differ by so much, as do two machines."""
+    one, rounding = simulated(30_000), np.random.default_rng(1).normal(0, 1e-4, 30_000)
+    other = Regression(one.x, one.y, one.weight, rounding, one.offset)
+    found = [each.fit(np.full(6, 4.0), np.arange(6) // 3) for each in (one, other)]
+    np.testing.assert_allclose(*(each.covariance.diagonal() for each in found), rtol=1e-4)
