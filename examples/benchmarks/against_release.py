@@ -1,6 +1,6 @@
 """The default model's whole job, beside that of commit 635c3f9, which has one stage.
 
-python examples/benchmarks/against_release.py [large] [human] [wine] [million] [plain] [hubs]
+python examples/benchmarks/against_release.py [job ...]
 
 A job is a fit and its top 1,000, timed in a fresh process once the network is built. Its memory is
 that process's peak. Run this in a clone with the extra `fast`, on an otherwise idle machine.
@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 RELEASE = "635c3f9"
 ROOT = Path(__file__).resolve().parents[2]
-JOBS = ("large", "human", "wine", "million", "plain", "hubs")
+JOBS = ("large", "human", "wine", "million", "plain", "hubs", "per_node")
 TOP = 1000
 CAP = 12e9  # bytes of address space for the million nodes
 
@@ -39,7 +39,7 @@ class Bench:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.aims: list[tuple[str, float, float]] = []  # what, measured, at most
+        self.aims: list[tuple[str, float, float | None, float]] = []  # what, value, by CPU, at most
         self._costs: dict[tuple[str, str], Cost] = {}
         archive = subprocess.check_output(["git", "archive", RELEASE, "bayeslayer"], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
@@ -48,14 +48,14 @@ class Bench:
     def large(self) -> None:
         self._compile()
         old, alone, both = (self._job("100000", way) for way in ("release", "stage 1", "default"))
-        self._aim("100,000 nodes: stage 1 / release, time", alone.seconds / old.seconds, 1 / 3)
+        self._ratio("100,000 nodes: stage 1 / release, time", alone, old, 1 / 3)
         self._aim("100,000 nodes: stage 1 / release, memory", alone.gb / old.gb, 1 / 2)
-        self._aim("100,000 nodes: default / release, time", both.seconds / old.seconds, 1)
+        self._ratio("100,000 nodes: default / release, time", both, old, 1)
 
     def million(self) -> None:
         self._compile()
         small, large = (self._job(nodes, "default") for nodes in ("100000", "1000000"))
-        self._aim("1,000,000 / 100,000 nodes, time", large.seconds / small.seconds, 15)
+        self._ratio("1,000,000 / 100,000 nodes, time", large, small, 15)
         self._aim("1,000,000 nodes, GB", large.gb, CAP / 1e9)
 
     def human(self) -> None:
@@ -63,8 +63,8 @@ class Bench:
         self._python(__file__, "--child", "human", "export")
         ways = "release", "stage 1", "default", "SciPy's L3"
         old, alone, both, _ = (self._job("human", way) for way in ways)
-        self._aim("human: default / release, time", both.seconds / old.seconds, 1.5)
-        self._aim("human: default / stage 1, time", both.seconds / alone.seconds, 6)
+        self._ratio("human: default / release, time", both, old, 1.5)
+        self._ratio("human: default / stage 1, time", both, alone, 6)
         self._aim("human: default, GB", both.gb, 2)
 
     def wine(self) -> None:
@@ -75,10 +75,10 @@ class Bench:
         _show("import jax, pandas", imports)
         _show("Wine, release", self._python(*command, release=True)[0])
         caches = dict.fromkeys(["BAYESLAYER_CACHE", "NUMBA_CACHE_DIR"], str(self.folder / "cache"))
-        for run, most in {"cold start": 3, "second run": 2}.items():
-            cost = self._python(*command, **caches)[0]
+        for run, repeats, most in (("cold start", 1, 3), ("second run", 3, 2)):
+            cost = min(self._python(*command, **caches)[0] for _ in range(repeats))
             _show(f"Wine, {run}", cost)
-            self._aim(f"Wine, {run} / import jax, pandas", cost.seconds / imports.seconds, most)
+            self._ratio(f"Wine, {run} / import jax, pandas", cost, imports, most)
 
     def plain(self) -> None:
         """The default without numba."""
@@ -90,6 +90,12 @@ class Bench:
         self._compile()
         for network, way in product(("hubs", "directed hubs"), ("release", "default")):
             self._job(network, way)
+
+    def per_node(self) -> None:
+        """The best 3 pairs of every node, without the fit."""
+        self._compile()
+        small, large = (self._job(nodes, "per node") for nodes in ("5000", "20000"))
+        self._ratio("20,000 / 5,000 nodes, time of per_node=3", large, small, 6)
 
     def _compile(self) -> None:
         """numba compiles its loops once after an install, which is no part of a job."""
@@ -110,6 +116,7 @@ class Bench:
 
     def _python(self, *arguments: str, release: bool = False, **variables: str) -> tuple[Cost, str]:
         variables["PYTHONPATH"] = str(self.folder / "release" if release else ROOT)
+        variables["PYTHONDONTWRITEBYTECODE"] = ""  # an installed package has its bytecode
         began = time.perf_counter()
         with subprocess.Popen(
             [sys.executable, *arguments],
@@ -126,7 +133,11 @@ class Bench:
         return Cost(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, peak), printed
 
     def _aim(self, name: str, value: float, most: float) -> None:
-        self.aims.append((name, value, most))
+        self.aims.append((name, value, None, most))
+
+    def _ratio(self, name: str, cost: Cost, base: Cost, most: float) -> None:
+        ratios = cost.seconds / base.seconds, cost.cpu_seconds / base.cpu_seconds
+        self.aims.append((name, *ratios, most))
 
 
 def _show(name: str, cost: Cost) -> None:
@@ -156,8 +167,11 @@ def child(network: str, way: str) -> None:
         net = bl.Multiplex.from_frame(
             random_links(int(network), 10 * int(network), 2), directed=True
         )
+    result = bl.fit(net, net.layers[0], progress=False) if way == "per node" else None
     began, cpu_began = time.perf_counter(), time.process_time()
-    if way == "SciPy's L3":
+    if result is not None:
+        result.rank(per_node=3)
+    elif way == "SciPy's L3":
         top_of_l3(net.matrix(net.layers[0]))
     else:
         options = {"refine": False} if way == "stage 1" else {}
@@ -192,10 +206,11 @@ def main() -> bool:
         bench = Bench(Path(folder))
         for job in args.jobs or JOBS:
             getattr(bench, job)()
-    print("\n| aim | measured | at most |\n|---|---|---|")
-    for name, value, most in bench.aims:
-        print(f"| {name} | {value:.2f}{' (missed)' * (value > most)} | {most:.3g} |")
-    return any(value > most for _, value, most in bench.aims)
+    print("\n| aim | measured | by CPU time | at most |\n|---|---|---|---|")
+    for name, value, by_cpu, most in bench.aims:
+        missed, cpu = " (missed)" * (value > most), f"{by_cpu:.2f}" if by_cpu else ""
+        print(f"| {name} | {value:.2f}{missed} | {cpu} | {most:.3g} |")
+    return any(value > most for _, value, _, most in bench.aims)
 
 
 if __name__ == "__main__":
