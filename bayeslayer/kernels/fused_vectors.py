@@ -17,7 +17,7 @@ def reduced(matrix: Matrix, vector: PerNode, by_maximum: bool) -> PerNode:
 
 
 @numba.njit(inline="always")
-def _far_end(ends: Ints, entry: np.uint32, array: Floats) -> np.uint32:
+def _far_end(ends: Ints, entry: int, array: Floats) -> np.uint32:
     prefetch(array, ends[np.uint64(min(entry + _AHEAD, len(ends) - 1))])
     return ends[entry]
 

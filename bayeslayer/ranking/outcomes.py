@@ -45,11 +45,11 @@ class Belief(NamedTuple):
     sd: PerPair
 
     def probability(self) -> PerPair:
-        return sum(mass * p for mass, p in self._points())
+        return sum((mass * p for mass, p in self._points()), np.zeros(()))
 
     def slope(self) -> PerPair:
         """Return the mean of p·(1 − p), by which the probability follows the log odds."""
-        return sum(mass * p * (1 - p) for mass, p in self._points())
+        return sum((mass * p * (1 - p) for mass, p in self._points()), np.zeros(()))
 
     def _points(self) -> Iterator[tuple[float, PerPair]]:
         for point, mass in zip(_POINTS, _MASSES / _MASSES.sum(), strict=True):

@@ -48,7 +48,10 @@ class HeldOut:
             for score in methods.values()
         ]
         levels, place = np.unique(np.round(np.log(rates[~y]) / _STEP), return_inverse=True)
-        others = np.exp(levels * _STEP), np.bincount(place, (weight * examples.share)[~y])
+        others = (
+            np.exp(levels * _STEP),
+            np.bincount(place, (weight * examples.share)[~y]).astype(float),
+        )
         return cls(tuple(methods), depths, np.array(found), hidden, len(folds), rates[y], *others)
 
 

@@ -53,7 +53,7 @@ class Refinement:
                 lifts.setdefault(reason, np.zeros(len(i)))[rows] = np.maximum(gain, 0)
         lifts[STAGE_1.reason] += 1
         total = sum(lifts.values())
-        shares = {reason: lift / total for reason, lift in lifts.items()}
+        shares: dict[str, PerPair] = {reason: lift / total for reason, lift in lifts.items()}
         return shares.pop(STAGE_1.reason), shares
 
     def _described(

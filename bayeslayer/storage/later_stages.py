@@ -35,7 +35,8 @@ def encode_outcomes(outcomes: Outcomes) -> Saved:
 
 
 def decode_outcomes(saved: Saved) -> Outcomes:
-    return Outcomes(**saved | {"scales": _decode_scales(saved["scales"])})
+    saved = saved | {"scales": _decode_scales(saved["scales"])}
+    return Outcomes(**saved)
 
 
 def fit_together(fitted: Fitted) -> bool:
@@ -67,7 +68,8 @@ def _encode_correction(correction: Correction) -> Saved:
 
 def _decode_correction(saved: Saved) -> Correction:
     basis = Basis(_decode_scales(saved["basis"]["scales"]), tuple(saved["basis"]["anchors"]))
-    return Correction(**saved | {"basis": basis})
+    saved = saved | {"basis": basis}
+    return Correction(**saved)
 
 
 def _decode_scales(saved: list[tuple[str, list]]) -> dict[str, Scale]:

@@ -7,7 +7,7 @@ import numpy as np
 from bayeslayer.refinement.features.keys import Feature, Features
 from bayeslayer.refinement.scene import Scene
 from bayeslayer.refinement.surroundings import Groups
-from bayeslayer.support.arrays import Ends, PerNode, values_at
+from bayeslayer.support.arrays import Ends, PerNode, PerPair, values_at
 
 _MOST_CROSSED = 12  # attributes; their pairs grow as the square
 
@@ -58,7 +58,7 @@ def _of_numbers(scene: Scene, reason: str, ranks: PerNode, i: Ends, j: Ends) -> 
     """A gap stands at the middle rank, and differs from nothing."""
     known, rank = ~np.isnan(ranks), np.nan_to_num(ranks, nan=0.5)
     step = (rank[i] - rank[j]) * known[i] * known[j]
-    values = {"difference": step, "distance": abs(step)}
+    values: dict[str, PerPair] = {"difference": step, "distance": abs(step)}
     for end in scene.ends(i, j):
         usual = (end.others_partners @ rank + 0.5) / (end.others_degree + 1)
         values[f"rank, {end.name}"] = rank[end.own]
