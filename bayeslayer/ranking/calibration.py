@@ -27,6 +27,9 @@ _BENDS = (0.25, 0.5, 0.75)  # quantiles of the links' rates
 _LEAST_SLOPE = 0.1  # keeps the probabilities in the order of the rates
 _PRIOR_ODDS = 100  # unless the links say otherwise, no pair is surer than this
 _NEW_NODE_DOUBT = 0.7  # the relative error of how many links a node never measured has
+# The whole fit has more links than a fold. Its rates are higher in proportion, but it also ranks
+# better, so only this power of the ratio is undone. On held-out links 0 overstates, 1 understates.
+_RISE = 2 / 3
 _STEP = 1e-4
 
 
@@ -53,9 +56,8 @@ def probabilities(fitted: Fitted, i: Ends, j: Ends, missing: float) -> tuple[Per
 def _examples(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
     """Return the rates of links, and the rates and weights of the other measured pairs."""
     if record := fitted.held_out:
-        # A fold shows only this share of the links, and its rates are lower in proportion.
-        shown = 1 - record.hidden / fitted.target.n_links
-        return record.link_rates / shown, record.other_rates / shown, record.other_weights
+        rise = (1 - record.hidden / fitted.target.n_links) ** -_RISE
+        return record.link_rates * rise, record.other_rates * rise, record.other_weights
     return link_rates(fitted), *_unobserved(fitted)
 
 
