@@ -19,9 +19,9 @@ from bayeslayer.support.arrays import Ends, Floats, Ints, NodeMask, Pairs, PerPa
 
 EXACT_PAIRS = 1_000_000
 
-_LEAST_PROPOSED, _PROPOSED_A_PAIR = 10_000, 3  # by each clue
+_LEAST_PROPOSED, _PROPOSED_A_PAIR = 30_000, 3  # by each clue
 _LEAST_PROPOSED_FOR_A_NODE = 15
-_READ_A_PROPOSED = 1000  # pairs that the search of stage 1 may read, for each that it proposes
+_READ_A_PROPOSED = 400  # pairs that the search of stage 1 may read, for each that it proposes
 _LEAST_SEEDS = 1500
 _GROWTHS = 2
 _HOT_NODES = 150

@@ -16,6 +16,7 @@ from bayeslayer.support.arrays import Ints, Pairs
 
 _BRANCHES = 30  # a path or a group is followed along this many of its strongest ways
 _SHARP = 4
+_MODESTY = 0.35  # the power of each end's degree by which paths are divided
 
 
 def proposed(scene: Scene, nodes: Ints | None, count: int, each: bool) -> Iterator[Pairs]:
@@ -66,7 +67,11 @@ def _by_paths(scene: Scene, end: End, forward: bool, rows: Ints) -> Iterator[Row
     steps = scene.paths if forward else Rows.of(*paths_of_three(scene.back)[:2])
     strongest = in_each_row(steps, rows, _BRANCHES).entries
     marked = np.bincount(rows, minlength=scene.target.n_nodes) > 0
-    yield Rows.of(as_rows(marked, strongest), without_hubs(end.partners))
+    first, last = as_rows(marked, strongest), without_hubs(end.partners)
+    yield Rows.of(first, last)
+    # Hubs fill that list, though fewer paths say as much between nodes with few links.
+    own, other = ((degree + 1) ** -_MODESTY for degree in (end.degree, end.others_degree))
+    yield Rows.of(scaled(own, first), last @ sparse.diags_array(other))
     if np.diag(scene.target.blocks.joins).any():
         yield Rows.of(scene.allocation, without_hubs(scene.graph))
     held = scene.around.votes if forward else scene.around.votes.T.tocsr()
