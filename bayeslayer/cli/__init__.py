@@ -27,6 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is not None:
         return _status(argv)
     interrupt.install()
+    # A fit makes thousands of small products, between which more threads of BLAS only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", os.environ.get("OMP_NUM_THREADS", "1"))
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if sys.argv[1:2] in (["predict"], ["evaluate"]):
         compilation_cache.install()
