@@ -16,6 +16,7 @@ from bayeslayer.network.target import Lenders, Target
 from bayeslayer.posterior.rates import Rates
 from bayeslayer.posterior.unmeasured import with_stand_in
 from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.support.blas import one_blas_thread
 from bayeslayer.support.errors import InputError
 from bayeslayer.support.memory import require_memory
 from bayeslayer.support.settings import Settings
@@ -39,6 +40,7 @@ def build_model(
     return paper.build(target, lenders, settings), []
 
 
+@one_blas_thread()
 def run(target: Target, lenders: Lenders, settings: Settings) -> Fitted:
     """Fit, and record what has not converged without warning of it."""
     with _precision(target, lenders, settings):

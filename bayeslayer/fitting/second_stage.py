@@ -13,6 +13,7 @@ from bayeslayer.refinement.record import HeldOut
 from bayeslayer.refinement.refined import Refinement
 from bayeslayer.refinement.surroundings import Surroundings
 from bayeslayer.refinement.training import train
+from bayeslayer.support.blas import one_blas_thread
 from bayeslayer.support.errors import counted
 from bayeslayer.support.parallel import run_all
 from bayeslayer.support.settings import Settings
@@ -22,6 +23,7 @@ from bayeslayer.support.settings import Settings
 _LEAST_LINKS, _LEAST_LINKS_WITH_DATA = 60, 30
 
 
+@one_blas_thread()
 def learn(
     net: Multiplex, target: Target, lenders: Lenders, settings: Settings
 ) -> tuple[Refinement | None, list[str]]:
