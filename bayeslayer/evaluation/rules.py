@@ -11,12 +11,16 @@ from bayeslayer.kernels.rows import BATCH, Rows
 from bayeslayer.network.multiplex import Multiplex
 from bayeslayer.network.target import Target, named_layers, oriented
 from bayeslayer.refinement.likeness import jaccard
-from bayeslayer.refinement.rules import l3, nearest_partner, paths_of_three
+from bayeslayer.refinement.rules import (
+    EXTRA_DEGREE,
+    EXTRA_VOTE,
+    l3,
+    nearest_partner,
+    paths_of_three,
+)
 from bayeslayer.support.arrays import Ends, Ints, Matrix, NodeMask, Pairs, PerPair, values_at
 from bayeslayer.support.memory import BLOCK, spans
 
-_EXTRA_VOTE = 0.1
-_EXTRA_DEGREE = 0.3
 _ROUNDING = 1 - 1e-9  # lowers a bound, so that no pair is lost to the order of a sum
 
 
@@ -82,7 +86,7 @@ class VotesTimesDegrees:
 
     def score(self, i: Ends, j: Ends) -> PerPair:
         out_of, into = self._degrees()
-        return (values_at(self.votes, i, j) + _EXTRA_VOTE) * (out_of[i] * into[j])
+        return (values_at(self.votes, i, j) + EXTRA_VOTE) * (out_of[i] * into[j])
 
     def hopefuls(self, leaders: Leaders) -> Iterator[Pairs]:
         yield self.votes.nonzero()
@@ -102,7 +106,7 @@ class VotesTimesDegrees:
         )
         start = 0
         while start < len(sources):
-            best_row = _EXTRA_VOTE * (out_of[sources[start]] * into[targets])
+            best_row = EXTRA_VOTE * (out_of[sources[start]] * into[targets])
             hopeful = targets[best_row > leaders.bar]
             if not len(hopeful):
                 return
@@ -111,7 +115,7 @@ class VotesTimesDegrees:
             start += len(some)
 
     def _degrees(self) -> tuple[PerPair, PerPair]:
-        return self.links.sum(axis=1) + _EXTRA_DEGREE, self.links.sum(axis=0) + _EXTRA_DEGREE
+        return self.links.sum(axis=1) + EXTRA_DEGREE, self.links.sum(axis=0) + EXTRA_DEGREE
 
 
 @dataclass(frozen=True)

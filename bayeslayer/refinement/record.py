@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from bayeslayer.refinement.examples import Examples
+from bayeslayer.refinement.rules import EXTRA_DEGREE, EXTRA_VOTE
 from bayeslayer.support.arrays import Floats, Ints, PerPair
 
 _DEPTHS = np.outer(10 ** np.arange(1, 12), (1, 3)).ravel()
 _LEAST_SAMPLED = 50  # non-links of all folds that a list must reach, or its hits are mostly chance
 _STEP = 0.02  # of the log rate; non-links as near as this are kept as one
-_DEGREE_PRIOR, _VOTE_PRIOR = 0.3, 0.1
 
 
 @dataclass(frozen=True)
@@ -57,14 +57,14 @@ class HeldOut:
 
 def _rivals(examples: Examples) -> dict[str, PerPair]:
     x = {feature.name: values.astype(float) for feature, values in examples.values.items()}
-    degrees = (x["degree, source"] + _DEGREE_PRIOR) * (x["degree, target"] + _DEGREE_PRIOR)
+    degrees = (x["degree, source"] + EXTRA_DEGREE) * (x["degree, target"] + EXTRA_DEGREE)
     return {
         "stage 1 alone": examples.rates,
         "L3": x["L3"],
         "nearest partner": sum(
             x[f"partners: nearest partner, {end}"] for end in ("source", "target")
         ),
-        "votes × degrees": (x.get("layers", 0) + _VOTE_PRIOR) * degrees,
+        "votes × degrees": (x.get("layers", 0) + EXTRA_VOTE) * degrees,
     }
 
 

@@ -1,7 +1,5 @@
 """The one-line rules that a model has to beat. Each takes a layer's links, as 0 or 1."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import sparse
 
@@ -9,6 +7,8 @@ from bayeslayer.kernels.rows import Rows
 from bayeslayer.kernels.walks import walk
 from bayeslayer.refinement.likeness import jaccard, scaled, without_hubs
 from bayeslayer.support.arrays import Ends, Matrix, PerPair
+
+EXTRA_VOTE, EXTRA_DEGREE = 0.1, 0.3  # added to the factors of votes × degrees
 
 
 def paths_of_three(links: Matrix) -> tuple[Matrix, Matrix, Matrix]:
@@ -29,9 +29,3 @@ def nearest_partner(links: Matrix, directed: bool, i: Ends, j: Ends) -> PerPair:
     """The Jaccard index of i and the partner of j that is most like it, plus that from j's end."""
     back = links.T.tocsr() if directed else links
     return walk(jaccard(links), back, i, j).best + walk(jaccard(back), links, j, i).best
-
-
-RULES: dict[str, Callable[[Matrix, bool, Ends, Ends], PerPair]] = {
-    "l3": l3,
-    "nearest_partner": nearest_partner,
-}
