@@ -60,6 +60,7 @@ def test_divergences_are_reported(sampled):
     assert "5% of the draws diverged" in message
 
 
+@pytest.mark.slow
 def test_a_rising_elbo_is_called_unconverged():
     with pytest.warns(bl.ConvergenceWarning, match="ELBO was still rising"):
         result = bl.fit(network(), "a", "mle", "svi", chains=2, warmup=40, draws=4)

@@ -73,6 +73,7 @@ def test_a_warning_is_one_plain_line(run):
     assert line.startswith("warning: EM stopped after 2 steps")
 
 
+@pytest.mark.slow
 def test_unknown_pairs_and_nodes_come_from_files(run, net):
     frame = net.to_frame()
     frame = frame[
@@ -140,6 +141,7 @@ def test_every_file_of_a_map_fit(run, result):
     assert "Accuracy on hidden links" in Path("a.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_sampled_fit_and_its_saved_copy(run):
     ranking = "--by lower --interval 0.5 --top 5"
     sampler = "--inference gibbs --chains 2 --warmup 5 --draws 10 --thin 1"

@@ -18,6 +18,7 @@ TABLES = [
 ]
 
 
+@pytest.mark.slow
 def test_the_tables_give_the_ranking_of_the_dataset(run):
     table, _ = run("predict", *TABLES, "--nodes", "NEW1", "--top", "30")
     net = bl.datasets.load("sample_drugs")

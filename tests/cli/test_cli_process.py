@@ -50,6 +50,7 @@ def test_help_imports_nothing_heavy():
     assert not imported & {"numpy", "pandas", "jax"}
 
 
+@pytest.mark.slow
 def test_a_saved_fit_ranks_identically_in_another_process(tmp_path):
     first, imported = run_watched(*PREDICT, "--missing", 0.2, "--save", tmp_path / "fit")
     assert "scipy" in imported

@@ -129,6 +129,7 @@ def sweeps(**options):
     return bl.rank_layers(net, top=5, **options), bl.evaluate(net, "a", 0.3, 2, **options)
 
 
+@pytest.mark.slow
 def test_threads_give_the_serial_results():
     for parallel, serial in zip(sweeps(n_jobs=2), sweeps(), strict=True):
         pd.testing.assert_frame_equal(parallel, serial, check_exact=True)

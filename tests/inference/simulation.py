@@ -17,11 +17,11 @@ from bayeslayer.models.allocation import Allocated
 
 
 class World:
-    def __init__(self, n, directed, counts=False, **options):
+    def __init__(self, n, directed, counts=False, inference="gibbs", **options):
         self.directed, self.counts = directed, counts
         net = network(n, directed, density=0.2)
         self.target, lenders, self.settings = prepared(
-            net, n_components=2, counts=counts, progress=False, **options
+            net, n_components=2, counts=counts, inference=inference, progress=False, **options
         )
         self.channels = [
             Channel(Key(Reason.OTHER_LAYERS, name), lenders.layers[name].toarray()) for name in "bc"

@@ -35,6 +35,7 @@ def test_the_seed_decides_the_fit():
     assert first.tolist() == again.tolist() != other.tolist()
 
 
+@pytest.mark.slow
 def test_a_sweep_over_layers_and_repeats_compiles_once_a_model():
     before = compiled_em._steps._cache_size()
     bl.evaluate(network(23, layers=4, density=0.2), hidden=(0.2, 0.4), repeats=2)

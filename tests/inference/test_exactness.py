@@ -48,7 +48,9 @@ class WeightsOnly:
         return mode
 
 
-@pytest.mark.parametrize("inference", ["gibbs", "nuts", "svi"])
+@pytest.mark.parametrize(
+    "inference", ["gibbs", *(pytest.param(x, marks=pytest.mark.slow) for x in ("nuts", "svi"))]
+)
 def test_one_parameter_has_its_gamma_posterior(inference):
     world = World(8, directed=True, counts=True, inference=inference, chains=2, draws=1500)
     # Only the first channel holds these pairs, and the groups are switched off.
@@ -112,6 +114,7 @@ def test_gibbs_keeps_the_joint_distribution_of_counts(directed, alter):
 
 
 @pytest.mark.parametrize("directed", [True, False], ids=["directed", "undirected"])
+@pytest.mark.slow
 def test_gibbs_keeps_the_joint_distribution_at_high_rates(directed):
     """Here most links come early, so that most of their exposure goes unused."""
     world = World(8, directed)
@@ -121,6 +124,7 @@ def test_gibbs_keeps_the_joint_distribution_at_high_rates(directed):
     assert geweke_scores(world, 100).max() < 3.5
 
 
+@pytest.mark.slow
 def test_the_joint_test_catches_a_wrong_prior():
     def wrong(model):
         shape, rate = model.priors["t"]

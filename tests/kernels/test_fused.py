@@ -14,6 +14,7 @@ pytest.importorskip("numba", reason="the extra fast is not installed")
 @pytest.mark.parametrize(
     "options", [{}, {"model": "mle"}, {"model": "paper"}, {"model": "paper", "empty_rate": 1e6}]
 )
+@pytest.mark.slow
 def test_a_fused_fit_equals_a_plain_one(options, as_if_large, monkeypatch):
     from bayeslayer.kernels import fused_loops
 

@@ -179,6 +179,7 @@ def test_a_planted_copy_gets_the_largest_weight(directed):
 
 
 @pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.slow
 def test_ten_layers_of_noise_cost_little(directed):
     layers, rng = related_layers(80, directed, density=0.08), np.random.default_rng(1)
     noise = {f"noise {k}": tidy(rng.random((80, 80)) < 0.08, directed) for k in range(10)}

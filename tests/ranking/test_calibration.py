@@ -19,7 +19,7 @@ def with_hidden_links(share, directed, seed=0, **options):
 
 @pytest.mark.parametrize("directed", [True, False])
 @pytest.mark.parametrize("share", [0.2, 0.8])
-@pytest.mark.parametrize("refine", [True, False])
+@pytest.mark.parametrize("refine", [pytest.param(True, marks=pytest.mark.slow), False])
 def test_stated_probabilities_come_true(share, directed, refine):
     errors = []
     for seed in range(4):  # in one split, the share that is really hidden varies

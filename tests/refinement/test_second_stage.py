@@ -71,6 +71,7 @@ def test_the_papers_models_are_never_refined(model):
     np.testing.assert_allclose(result.score(0, range(1, 30)), (s @ t.T)[0, 1:], rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_the_draws_of_both_stages_have_the_score_as_their_mean():
     net = network(30)
     result = bl.fit(net, "a", inference="gibbs", chains=1, warmup=50, draws=100)
