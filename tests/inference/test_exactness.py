@@ -48,9 +48,8 @@ class WeightsOnly:
         return mode
 
 
-@pytest.mark.parametrize(
-    "inference", ["gibbs", *(pytest.param(x, marks=pytest.mark.slow) for x in ("nuts", "svi"))]
-)
+@pytest.mark.parametrize("inference", ["gibbs", "nuts", "svi"])
+@pytest.mark.slow
 def test_one_parameter_has_its_gamma_posterior(inference):
     world = World(8, directed=True, counts=True, inference=inference, chains=2, draws=1500)
     # Only the first channel holds these pairs, and the groups are switched off.
