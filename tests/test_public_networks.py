@@ -17,7 +17,7 @@ def load(data):
 @pytest.mark.parametrize("name", ["fao", "hvr", "lazega", "aarhus", "celegans"])
 def test_the_default_beats_the_other_models(load, name):
     net = load(name)
-    table = bl.evaluate(net, net.layers[:2], repeats=1, n_jobs=-1)
+    table = bl.evaluate(net, net.layers[:2], repeats=2, n_jobs=-1)
     for _, part in table.groupby("hidden"):
         assert part.groupby("model")["average_precision"].mean().idxmax() == "adaptive"
 
