@@ -7,7 +7,7 @@ starts, and a saved fit opens, without waiting for JAX.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from bayeslayer.support.errors import ConvergenceWarning, DataWarning, InputError
+from bayeslayer.utils.errors import ConvergenceWarning, DataWarning, InputError
 
 if TYPE_CHECKING:
     from bayeslayer import datasets, plots

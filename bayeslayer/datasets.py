@@ -14,9 +14,9 @@ from bayeslayer.io.options import Options
 from bayeslayer.io.source import Source, as_path
 from bayeslayer.network.kinds import with_kinds
 from bayeslayer.network.multiplex import Multiplex, announce, assemble, parts_of
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.files import PathLike
-from bayeslayer.support.labels import natural_order, unknown_label
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.files import PathLike
+from bayeslayer.utils.labels import natural_order, unknown_label
 
 __all__ = ["available", "load", "sample_missing_links"]
 

@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 
 from bayeslayer.checks import diagnostics, predictive
-from bayeslayer.ranking import explanation
-from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.explain import attribution
+from bayeslayer.explain.support import support_table
 from bayeslayer.ranking.summary import fit_html
-from bayeslayer.ranking.support import support_table
 from bayeslayer.ranking.table import rank
-from bayeslayer.ranking.updating import updated
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.scoring.updating import updated
 from bayeslayer.storage import archive
-from bayeslayer.support.arrays import Floats, Pairs, PerPair
-from bayeslayer.support.errors import InputError, check_whole, counted
-from bayeslayer.support.files import PathLike
-from bayeslayer.support.labels import OneOrMore
-from bayeslayer.support.memory import require_memory
-from bayeslayer.support.settings import RankOptions
+from bayeslayer.utils.arrays import Floats, Pairs, PerPair
+from bayeslayer.utils.errors import InputError, check_whole, counted
+from bayeslayer.utils.files import PathLike
+from bayeslayer.utils.labels import OneOrMore
+from bayeslayer.utils.memory import require_memory
+from bayeslayer.utils.settings import RankOptions
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -115,7 +115,7 @@ class Result:
 
     def explain(self, source: Hashable, target: Hashable) -> pd.Series:
         """Return each term's part of one pair's score, the largest first."""
-        parts = explanation.terms(self._fitted, *self._pairs([source], [target])).iloc[0]
+        parts = attribution.terms(self._fitted, *self._pairs([source], [target])).iloc[0]
         return parts.rename("score").rename_axis("term").sort_values(ascending=False, kind="stable")
 
     def support(self, source: Hashable, target: Hashable, top: int = 10) -> pd.DataFrame:
@@ -135,7 +135,7 @@ class Result:
         The adaptive model adds ``weight``, the rate that a link there adds by itself, and
         ``share``, the part of the target's observed links that the layer explains.
         """
-        return explanation.layer_table(self._fitted)
+        return attribution.layer_table(self._fitted)
 
     def node_vectors(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return S and T, with a row for each node and a column for each group.
@@ -144,7 +144,7 @@ class Result:
         """
         index = pd.Index(self.nodes, name="node", tupleize_cols=False)
         s, t = self._fitted.vectors
-        columns = explanation.group_names(s.shape[1])
+        columns = attribution.group_names(s.shape[1])
         return pd.DataFrame(s, index, columns, copy=True), pd.DataFrame(
             t, index, columns, copy=True
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 import bayeslayer as bl
 from bayeslayer.fitting.fit import _prepare
-from bayeslayer.support.settings import Settings
+from bayeslayer.utils.settings import Settings
 
 
 def tidy(matrix, directed):
@@ -67,7 +67,7 @@ def known_pairs(n, directed, unknown=(), unknown_nodes=()):
 
 
 def prepared(net, layer="a", similar=None, unknown=None, unknown_nodes=None, **options):
-    """Return the target, the lenders and the settings that a fit would use."""
+    """Return the target, the auxiliary and the settings that a fit would use."""
     return _prepare(net, layer, Settings(**options), similar, unknown, unknown_nodes)
 
 

@@ -10,8 +10,9 @@ import bayeslayer as bl
 PACKAGE = Path(bl.__file__).parent
 # A module may import from its own stage and from earlier ones.
 ORDER = (
-    "support network io datasets kernels evidence models inference posterior refinement ranking "
-    "checks storage result fitting evaluation output plots cli __main__"
+    "utils network io datasets linalg evidence models inference reranker scoring calibration "
+    "explain ranking checks reconstruction storage result fitting evaluation output plots cli "
+    "__main__"
 )
 STAGES = ORDER.split()
 SOURCES = {

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bayeslayer.posterior.search import best_pairs
-from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.inference.posterior.search import best_pairs
+from bayeslayer.scoring.fitted import Fitted
 
 MOST_R_HAT = 1.05
 LEAST_ESS = 100

@@ -7,10 +7,10 @@ import xarray as xr
 
 from bayeslayer.checks import diagnostics, pointwise, predictive
 from bayeslayer.checks.arviz_versions import container
-from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.support.arrays import values_at
-from bayeslayer.support.errors import InputError, counted, warn
-from bayeslayer.support.memory import require_memory
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.arrays import values_at
+from bayeslayer.utils.errors import InputError, counted, warn
+from bayeslayer.utils.memory import require_memory
 
 _DRAWN = ("chain", "draw")
 _LAST_AXIS = {"rate": "pair", "layer_weight": "layer", "degrees": "node", "link": "measured_pair"}

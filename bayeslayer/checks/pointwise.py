@@ -6,9 +6,9 @@ import numpy as np
 from scipy import stats
 
 from bayeslayer.network.target import Target
-from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.support.arrays import TINY, Floats, Pairs, values_at
-from bayeslayer.support.memory import blocks
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.arrays import TINY, Floats, Pairs, values_at
+from bayeslayer.utils.memory import blocks
 
 
 def count_measured(target: Target) -> int:

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from bayeslayer.inference.posterior.rates import Rates, Strip
 from bayeslayer.network.target import Target
-from bayeslayer.posterior.rates import Rates, Strip
-from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.support.memory import blocks
-from bayeslayer.support.progress import progress_bar
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.memory import blocks
+from bayeslayer.utils.progress import progress_bar
 
 
 def describe(links: sparse.csr_array, directed: bool) -> dict[str, np.ndarray]:

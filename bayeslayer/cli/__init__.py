@@ -13,7 +13,7 @@ from importlib import import_module
 from bayeslayer.cli import compilation_cache, interrupt
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.parser import build_parser, with_flag
-from bayeslayer.support.errors import InputError
+from bayeslayer.utils.errors import InputError
 
 __all__ = ["main"]
 

@@ -12,8 +12,8 @@ from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import FITTING, given, jobs, refuse, refuse_unused
 from bayeslayer.evaluation.evaluate import evaluate
 from bayeslayer.evaluation.grading import CURVES
-from bayeslayer.support.files import atomic_write
-from bayeslayer.support.settings import MODELS, Settings
+from bayeslayer.utils.files import atomic_write
+from bayeslayer.utils.settings import MODELS, Settings
 
 
 def run(args: Namespace, messages: Messages) -> None:

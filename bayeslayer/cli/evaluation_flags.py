@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from bayeslayer.support import settings
+from bayeslayer.utils import settings
 
 TITLE = "evaluation"
 RANDOM = ("hidden", "repeats", "hide", "scoring")  # of no use on the links found later

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from bayeslayer.cli import node_inputs, outputs
 from bayeslayer.cli.messages import Messages
-from bayeslayer.support.errors import counted
+from bayeslayer.utils.errors import counted
 
 _ROLES = {
     "kind": "kind",

@@ -16,8 +16,8 @@ from bayeslayer.io.table import tidy
 from bayeslayer.io.tested import read_tested
 from bayeslayer.network.multiplex import Multiplex
 from bayeslayer.storage.archive import is_saved_fit
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.labels import unknown_label
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.labels import unknown_label
 
 _DATASET = "dataset:"
 

@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from bayeslayer.support.errors import ConvergenceWarning, DataWarning
-from bayeslayer.support.text import printable
+from bayeslayer.utils.errors import ConvergenceWarning, DataWarning
+from bayeslayer.utils.text import printable
 
 # By then a fit has checked its input, and its progress bar has not yet appeared.
 _SECONDS_TO_CHECK = 0.9

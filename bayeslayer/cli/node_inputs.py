@@ -16,8 +16,8 @@ from bayeslayer.io.node_tables import read_node_table
 from bayeslayer.io.source import unpacked_name
 from bayeslayer.network.kinds import asks_for_kinds
 from bayeslayer.network.multiplex import Multiplex, parts_of, warn_of_undeclared_kinds
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.labels import examples, unknown_label
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.labels import examples, unknown_label
 
 _TABLES = ("kinds", "attributes")
 _NAMING_NODES = ("nodes", "unknown_nodes", "explain")

@@ -6,8 +6,8 @@ from dataclasses import fields
 from typing import Any
 
 from bayeslayer.cli.parser import flag
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.settings import MODELS, RankOptions, Settings
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.settings import MODELS, RankOptions, Settings
 
 Keywords = dict[str, Any]  # argparse knows no types; the library checks each value
 

@@ -16,9 +16,9 @@ from bayeslayer.cli.options import given
 from bayeslayer.cli.parser import flag
 from bayeslayer.output import tables
 from bayeslayer.storage.archive import is_saved_fit
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.files import check_writable
-from bayeslayer.support.text import shown, width
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.files import check_writable
+from bayeslayer.utils.text import shown, width
 
 PICTURES = (".png", ".svg", ".pdf")
 _SUFFIXES: dict[str, tuple[str, ...]] = {

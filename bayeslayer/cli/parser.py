@@ -9,9 +9,9 @@ from typing import NoReturn
 from bayeslayer import __version__
 from bayeslayer.cli import evaluation_flags, reading_flags
 from bayeslayer.cli.dashes import shielded, unshielded
-from bayeslayer.support import settings
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.settings import RankOptions, Settings
+from bayeslayer.utils import settings
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.settings import RankOptions, Settings
 
 Add = Callable[..., None]  # adds a flag: its names, its value, its help and argparse's options
 

@@ -12,8 +12,8 @@ from bayeslayer.fitting.fit import fit
 from bayeslayer.network.multiplex import Multiplex
 from bayeslayer.network.target import describe_target
 from bayeslayer.result import Result
-from bayeslayer.support.errors import counted
-from bayeslayer.support.settings import ENGINES, Settings
+from bayeslayer.utils.errors import counted
+from bayeslayer.utils.settings import ENGINES, Settings
 
 _FOR_ONE_LAYER = (
     *("similar", "unknown", "unknown_nodes", "unknown_nodes_file", "absent", "explain"),

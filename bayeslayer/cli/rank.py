@@ -8,8 +8,8 @@ from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import refuse
 from bayeslayer.result import fitted_of, load
 from bayeslayer.storage.archive import is_saved_fit
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.settings import Settings
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.settings import Settings
 
 
 def run(args: Namespace, messages: Messages) -> None:

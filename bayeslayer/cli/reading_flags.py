@@ -3,7 +3,7 @@
 from argparse import BooleanOptionalAction
 from collections.abc import Callable
 
-from bayeslayer.support.formats import FORMATS
+from bayeslayer.utils.formats import FORMATS
 
 TITLE = "reading (worked out from the file unless given)"
 # Those that pass to ``read`` under their own name, and do nothing for a dataset.

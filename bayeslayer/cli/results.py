@@ -13,8 +13,8 @@ from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import RANKING, given, refuse
 from bayeslayer.cli.parser import flag
 from bayeslayer.result import Result, fitted_of
-from bayeslayer.support.errors import InputError, check_whole
-from bayeslayer.support.settings import RankOptions, Settings
+from bayeslayer.utils.errors import InputError, check_whole
+from bayeslayer.utils.settings import RankOptions, Settings
 
 FILES = ("report", "graph", "vectors", "layer_table", "diagnostics", "predictive_check")
 _EXPLAINED_LINKS = 20

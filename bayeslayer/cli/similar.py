@@ -6,7 +6,7 @@ from bayeslayer.cli import inputs, outputs
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import given
 from bayeslayer.network.simhash import similarity
-from bayeslayer.support.errors import InputError, check_whole
+from bayeslayer.utils.errors import InputError, check_whole
 
 
 def run(args: Namespace, messages: Messages) -> None:

@@ -15,10 +15,10 @@ from bayeslayer.network.dates import Cutoff, as_it_stood
 from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.target import describe_target, named_layers
-from bayeslayer.support.errors import InputError, check_between, check_choice, check_whole
-from bayeslayer.support.labels import OneOrMore, as_list
-from bayeslayer.support.parallel import check_jobs, run_all, warn_once
-from bayeslayer.support.settings import GAPS, MODELS, RULES, SCORINGS, Settings
+from bayeslayer.utils.errors import InputError, check_between, check_choice, check_whole
+from bayeslayer.utils.labels import OneOrMore, as_list
+from bayeslayer.utils.parallel import check_jobs, run_all, warn_once
+from bayeslayer.utils.settings import GAPS, MODELS, RULES, SCORINGS, Settings
 
 _HIDDEN = (0.2, 0.8)
 _REPEATS = 10

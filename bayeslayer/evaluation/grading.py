@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from sklearn import metrics
 
-from bayeslayer.support.arrays import PairMask, PerPair
+from bayeslayer.utils.arrays import PairMask, PerPair
 
 Row: TypeAlias = dict[str, object]  # of the table of results
 

@@ -9,8 +9,8 @@ from scipy import sparse
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.non_links import sample_non_links
 from bayeslayer.network.target import Target
-from bayeslayer.support.arrays import Bools, Ends, Ints, Matrix, NodeMask, PairMask, Pairs, PerPair
-from bayeslayer.support.errors import InputError
+from bayeslayer.utils.arrays import Bools, Ends, Ints, Matrix, NodeMask, PairMask, Pairs, PerPair
+from bayeslayer.utils.errors import InputError
 
 
 class Holdout(NamedTuple):

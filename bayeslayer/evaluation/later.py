@@ -10,8 +10,8 @@ from scipy import sparse
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.parts import Layer
 from bayeslayer.network.target import Target
-from bayeslayer.support.errors import InputError, counted, warn
-from bayeslayer.support.labels import as_text, examples
+from bayeslayer.utils.errors import InputError, counted, warn
+from bayeslayer.utils.labels import as_text, examples
 
 
 def with_later_links(

@@ -7,24 +7,24 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.kernels.rows import BATCH, Rows
+from bayeslayer.linalg.rows import BATCH, Rows
 from bayeslayer.network.multiplex import Multiplex
 from bayeslayer.network.target import Target, named_layers, oriented
-from bayeslayer.refinement.likeness import jaccard
-from bayeslayer.refinement.rules import (
+from bayeslayer.reranker.likeness import jaccard
+from bayeslayer.reranker.rules import (
     EXTRA_DEGREE,
     EXTRA_VOTE,
     l3,
     nearest_partner,
     paths_of_three,
 )
-from bayeslayer.support.arrays import Ends, Ints, Matrix, NodeMask, Pairs, PerPair, values_at
-from bayeslayer.support.memory import BLOCK, spans
+from bayeslayer.utils.arrays import Ends, Ints, Matrix, NodeMask, Pairs, PerPair, values_at
+from bayeslayer.utils.memory import BLOCK, spans
 
 _ROUNDING = 1 - 1e-9  # lowers a bound, so that no pair is lost to the order of a sum
 
 
-class Leaders:
+class TopK:
     """The best measured non-links so far, of those that touch a ``chosen`` node."""
 
     def __init__(self, target: Target, chosen: NodeMask, top: int) -> None:
@@ -32,7 +32,7 @@ class Leaders:
         self.cells, self._scores = np.zeros(0, np.int64), np.zeros(0)  # i·N + j
 
     @property
-    def bar(self) -> float:
+    def threshold(self) -> float:
         """The score that a pair must pass to enter."""
         return self._scores[-1] if len(self.cells) == self._top else 0
 
@@ -53,8 +53,8 @@ class Leaders:
 class Rule(Protocol):
     def score(self, i: Ends, j: Ends) -> PerPair: ...
 
-    def hopefuls(self, leaders: Leaders) -> Iterator[Pairs]:
-        """Yield, in batches, every pair that may pass the bar, which rises in between."""
+    def hopefuls(self, top_k: TopK) -> Iterator[Pairs]:
+        """Yield, in batches, every pair that may pass the threshold, which rises in between."""
 
 
 def named_rule(name: str, net: Multiplex, target: Target, similar: list[Hashable] | None) -> Rule:
@@ -71,10 +71,10 @@ def named_rule(name: str, net: Multiplex, target: Target, similar: list[Hashable
 
 def best_non_links(rule: Rule, target: Target, chosen: NodeMask, top: int) -> Pairs:
     """Return the rule's ``top`` non-links, or all with a score above 0, without scoring all."""
-    leaders = Leaders(target, chosen, top)
-    for i, j in rule.hopefuls(leaders):
-        leaders.offer(rule, i, j)
-    return np.divmod(leaders.cells, target.n_nodes)
+    top_k = TopK(target, chosen, top)
+    for i, j in rule.hopefuls(top_k):
+        top_k.offer(rule, i, j)
+    return np.divmod(top_k.cells, target.n_nodes)
 
 
 @dataclass(frozen=True)
@@ -88,16 +88,14 @@ class VotesTimesDegrees:
         out_of, into = self._degrees()
         return (values_at(self.votes, i, j) + EXTRA_VOTE) * (out_of[i] * into[j])
 
-    def hopefuls(self, leaders: Leaders) -> Iterator[Pairs]:
+    def hopefuls(self, top_k: TopK) -> Iterator[Pairs]:
         yield self.votes.nonzero()
-        measured, chosen = leaders.target.measured, leaders.chosen
-        for sources, targets in leaders.target.blocks:
+        measured, chosen = top_k.target.measured, top_k.chosen
+        for sources, targets in top_k.target.blocks:
             for rows, columns in ((chosen, measured), (measured & ~chosen, chosen)):
-                yield from self._without_votes(leaders, sources & rows, targets & columns)
+                yield from self._without_votes(top_k, sources & rows, targets & columns)
 
-    def _without_votes(
-        self, leaders: Leaders, rows: NodeMask, columns: NodeMask
-    ) -> Iterator[Pairs]:
+    def _without_votes(self, top_k: TopK, rows: NodeMask, columns: NodeMask) -> Iterator[Pairs]:
         """With both ends sorted by degree, each row's hopefuls are its first few columns."""
         out_of, into = self._degrees()
         sources, targets = (
@@ -107,7 +105,7 @@ class VotesTimesDegrees:
         start = 0
         while start < len(sources):
             best_row = EXTRA_VOTE * (out_of[sources[start]] * into[targets])
-            hopeful = targets[best_row > leaders.bar]
+            hopeful = targets[best_row > top_k.threshold]
             if not len(hopeful):
                 return
             some = sources[start : start + max(1, min(start, BLOCK // len(hopeful)))]
@@ -126,10 +124,10 @@ class L3:
     def score(self, i: Ends, j: Ends) -> PerPair:
         return l3(self.links, self.directed, i, j)
 
-    def hopefuls(self, leaders: Leaders) -> Iterator[Pairs]:
+    def hopefuls(self, top_k: TopK) -> Iterator[Pairs]:
         first, middle, last = paths_of_three(self.links)
         for rows, paths in _continued(Rows.of(first, middle), last):
-            row, column = _above(paths @ last, leaders.bar).nonzero()
+            row, column = _above(paths @ last, top_k.threshold).nonzero()
             yield rows[row], column
 
 
@@ -141,18 +139,18 @@ class NearestPartner:
     def score(self, i: Ends, j: Ends) -> PerPair:
         return nearest_partner(self.links, self.directed, i, j)
 
-    def hopefuls(self, leaders: Leaders) -> Iterator[Pairs]:
-        """To pass the bar, a pair needs over half of it from one of its two ends."""
+    def hopefuls(self, top_k: TopK) -> Iterator[Pairs]:
+        """To pass the threshold, a pair needs over half of it from one of its two ends."""
         for links in (self.links, self.links.T.tocsr())[: 1 + self.directed]:
             for rows, alike in _continued(jaccard(links), links):
-                row, column = (_above(alike, leaders.bar / 2) @ links).nonzero()
+                row, column = (_above(alike, top_k.threshold / 2) @ links).nonzero()
                 yield (rows[row], column) if links is self.links else (column, rows[row])
 
 
 def _continued(head: Rows, last: Matrix) -> Iterator[tuple[Ints, Matrix]]:
     """Yield the rows of ``head`` in batches whose product with ``last`` stays small.
 
-    The first batches are short, since little can be left out until the bar has risen.
+    The first batches are short, since little can be left out until the threshold has risen.
     """
     n, degree = last.shape[0], np.diff(last.indptr).astype(float)
     reach = degree @ degree / max(1, degree.sum())  # the mean degree at the end of a link
@@ -162,5 +160,5 @@ def _continued(head: Rows, last: Matrix) -> Iterator[tuple[Ints, Matrix]]:
             yield rows[span], head.take(rows[span])
 
 
-def _above(matrix: Matrix, bar: float) -> Matrix:
-    return sparse.csr_array(matrix > bar * _ROUNDING)
+def _above(matrix: Matrix, threshold: float) -> Matrix:
+    return sparse.csr_array(matrix > threshold * _ROUNDING)

@@ -16,8 +16,8 @@ from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.target import Target
 from bayeslayer.result import Result
-from bayeslayer.support.arrays import Ends, NodeMask, Pairs, PerPair, values_at
-from bayeslayer.support.settings import MODELS, Settings
+from bayeslayer.utils.arrays import Ends, NodeMask, Pairs, PerPair, values_at
+from bayeslayer.utils.settings import MODELS, Settings
 
 LATER = "later"  # stands for the hidden share, where the links to find came later
 # Where a sample stands for the non-links, at least this many of the best are counted one by one.

@@ -12,7 +12,7 @@ import numpy as np
 from bayeslayer.evidence import degrees, dense, layers, paths
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.evidence.sources import Sources
-from bayeslayer.network.target import Lenders, Target
+from bayeslayer.network.target import AuxiliaryLayers, Target
 
 FAMILIES: tuple[Callable[[Sources], Iterable[Channel]], ...] = (
     degrees.channels,
@@ -25,9 +25,9 @@ FAMILIES: tuple[Callable[[Sources], Iterable[Channel]], ...] = (
 DENSE_NODES = 1000
 
 
-def build_channels(target: Target, lenders: Lenders) -> list[Channel]:
+def build_channels(target: Target, auxiliary: AuxiliaryLayers) -> list[Channel]:
     """Return all channels, empty ones too."""
-    sources = Sources(target, lenders)
+    sources = Sources(target, auxiliary)
     for family in FAMILIES:
         for channel in family(sources):
             if channel.chain and target.n_nodes <= DENSE_NODES:

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from bayeslayer.evidence.keys import Key, Reason
-from bayeslayer.kernels import chains
-from bayeslayer.kernels.vectors import row_maxima
-from bayeslayer.support.arrays import Ends, Floats, Ints, Matrix, PerNode, PerPair, values_at
+from bayeslayer.linalg import sparse_product
+from bayeslayer.linalg.vectors import row_maxima
+from bayeslayer.utils.arrays import Ends, Floats, Ints, Matrix, PerNode, PerPair, values_at
 
 # What is left of a value after its correction, below this share, is rounding error.
 ROUNDING = 1e-9
@@ -25,7 +25,7 @@ class Channel:
     key: Key
     stored: Matrix | Annotated[Floats, "nodes nodes"]  # dense only for a small network
     outer: tuple[Annotated[Floats, "nodes rank"], ...] = ()  # two arrays of a column or two
-    chain: chains.Chain = ()
+    chain: sparse_product.Chain = ()
 
     @property
     def name(self) -> str:
@@ -41,7 +41,9 @@ class Channel:
 
     def transposed(self) -> "Channel":
         """Return a view, which copies nothing."""
-        return Channel(self.key, self.stored.T, self.outer[::-1], chains.transposed(self.chain))
+        return Channel(
+            self.key, self.stored.T, self.outer[::-1], sparse_product.transposed(self.chain)
+        )
 
     def with_columns(self, columns: Ints) -> "Channel":
         outer = (self.outer[0], self.outer[1][columns]) if self.outer else ()
@@ -59,7 +61,7 @@ class Channel:
         if self.outer:
             bounds += self.outer[0] @ (self.outer[1] * scale[:, None]).max(axis=0)
         if self.chain:
-            bounds += chains.row_bounds(self.chain, scale)
+            bounds += sparse_product.row_bounds(self.chain, scale)
         return bounds
 
     def at(self, i: Ends, j: Ends) -> PerPair:
@@ -71,7 +73,7 @@ class Channel:
         if self.outer:
             values += sum(a[i] * b[j] for a, b in zip(*(x.T for x in self.outer), strict=True))
         if self.chain:
-            values += chains.product_at(self.chain, i, j)
+            values += sparse_product.product_at(self.chain, i, j)
         return _unless_cancelled(values, stored)
 
     def diagonal(self) -> PerNode:
@@ -79,7 +81,7 @@ class Channel:
         values = self.stored.diagonal().astype(float)
         if self.outer:
             values += np.vecdot(*self.outer)
-        return values + chains.diagonal(self.chain) if self.chain else values
+        return values + sparse_product.diagonal(self.chain) if self.chain else values
 
     def rows(self, rows: Ints) -> Matrix | Floats:
         """Return some rows, dense or sparse, without the outer product."""
@@ -97,7 +99,7 @@ class Channel:
         if self.outer:
             values += self.outer[0] @ self.outer[1].T
         if self.chain:
-            values += chains.dense(self.chain)
+            values += sparse_product.dense(self.chain)
         if self.outer or self.chain:
             values = _unless_cancelled(values, stored)
         np.fill_diagonal(values, 0)

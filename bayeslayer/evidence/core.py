@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from bayeslayer.evidence.sources import Sources
-from bayeslayer.kernels.patterns import compact
-from bayeslayer.support.arrays import Floats, Ints, Matrix, Pairs
+from bayeslayer.linalg.patterns import compact
+from bayeslayer.utils.arrays import Floats, Ints, Matrix, Pairs
 
 # Of n nodes with a link in some layer the core holds all, or if they are more than the most,
 # most² / n of them, but never fewer than the least. So no size is a step.
@@ -24,7 +24,7 @@ class Core(NamedTuple):
         """Order the nodes by their links in the target, and then by those in other layers."""
         links, n = sources.links, sources.target.n_nodes
         own = np.diff(links.indptr) + sources.target.directed * links.sum(axis=0)
-        elsewhere = np.diff(sources.pool.graph.indptr) if sources.lenders.layers else np.zeros(n)
+        elsewhere = np.diff(sources.pool.graph.indptr) if sources.auxiliary.layers else np.zeros(n)
         n_linked = int(np.count_nonzero(own + elsewhere))
         size = min(n_linked, max(MOST_NODES**2 // max(n_linked, 1), LEAST_NODES))
         standing = own + np.argsort(np.argsort(elsewhere, kind="stable")) / n

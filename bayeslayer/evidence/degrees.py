@@ -11,9 +11,9 @@ from scipy import sparse
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.evidence.sources import Sources
-from bayeslayer.kernels.patterns import entries, with_values
+from bayeslayer.linalg.patterns import entries, with_values
 from bayeslayer.network.target import Target
-from bayeslayer.support.arrays import Ends, Floats, PerNode, PerPair
+from bayeslayer.utils.arrays import Ends, Floats, PerNode, PerPair
 
 PSEUDO_DEGREE = 0.3  # added to a degree, so that a node with no link may get one
 

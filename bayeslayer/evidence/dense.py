@@ -10,7 +10,7 @@ from bayeslayer.evidence.channel import ROUNDING, Channel, without_noise
 from bayeslayer.evidence.core import Core
 from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.evidence.sources import Sources
-from bayeslayer.support.arrays import Floats, Matrix
+from bayeslayer.utils.arrays import Floats, Matrix
 
 Square: TypeAlias = Annotated[Floats, "core core"]
 
@@ -34,7 +34,7 @@ def _recipes(sources: Sources, core: Core) -> Iterator[tuple[Key, Square]]:
         if key in sources.earlier:
             plain = sources.earlier[key].with_rows(core.nodes).with_columns(core.nodes)
             yield key.squared(), plain.dense() ** 2
-    if sources.lenders.chosen:
+    if sources.auxiliary.chosen:
         yield from _from_similar_layers(links, sources, core)
 
 
@@ -59,7 +59,7 @@ def _from_similar_layers(
 ) -> Iterator[tuple[Key, Square]]:
     """Ask the look-alikes, nodes that behave alike in the chosen layers, if they have the link."""
     target, nodes = sources.target, core.nodes
-    layers = [sources.lenders.layers[name] for name in sources.lenders.chosen]
+    layers = [sources.auxiliary.layers[name] for name in sources.auxiliary.chosen]
     known = np.outer(target.measured[nodes], target.measured[nodes]) - core.cut(target.unknown)
     known *= target.blocks.hold(nodes[:, None], nodes)
     rows = columns = _likeness(sparse.hstack(layers, format="csr")[nodes].sign())

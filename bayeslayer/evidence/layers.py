@@ -10,8 +10,8 @@ from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.evidence.paths import via_neighbours
 from bayeslayer.evidence.pool import Cells, Ridge
 from bayeslayer.evidence.sources import Sources
-from bayeslayer.kernels.patterns import compact, reciprocal, times_columns
-from bayeslayer.support.arrays import Ends, Matrix, PairMask, PerPair, symmetrised, values_at
+from bayeslayer.linalg.patterns import compact, reciprocal, times_columns
+from bayeslayer.utils.arrays import Ends, Matrix, PairMask, PerPair, symmetrised, values_at
 
 # The regression solves a system with a row for each layer.
 _MOST_REGRESSED_LAYERS = 500
@@ -20,18 +20,18 @@ _DOUBT = 1e-3  # the trust in an imagined layer that holds nothing
 
 
 def channels(sources: Sources) -> Iterator[Channel]:
-    target, lenders = sources.target, sources.lenders
-    if not lenders.layers:
+    target, auxiliary = sources.target, sources.auxiliary
+    if not auxiliary.layers:
         return
-    for position, name in enumerate(lenders.chosen):
-        yield Channel(Key.of_layer(position, name), lenders.layers[name])
+    for position, name in enumerate(auxiliary.chosen):
+        yield Channel(Key.of_layer(position, name), auxiliary.layers[name])
     yield from _on_held_pairs(sources)
     if target.directed:
         yield Channel(Key(Reason.REVERSE_ELSEWHERE), sources.pool.reversed_votes)
         both = sources.pool.votes.multiply(sources.earlier[Key(Reason.REVERSE)].stored)
         yield Channel(Key(Reason.REVERSE).times_votes(), compact(both))
     yield via_neighbours(Key(Reason.NEIGHBOURS_ELSEWHERE), sources.pool.graph)
-    typical = symmetrised(sources.chosen_votes) / len(lenders.chosen)
+    typical = symmetrised(sources.chosen_votes) / len(auxiliary.chosen)
     yield _across_layers(sources.graph, typical)
 
 
@@ -49,7 +49,7 @@ def _on_held_pairs(sources: Sources) -> Iterator[Channel]:
         yield Channel(key.times_votes(Reason.OTHER_LAYERS), pool.on_pairs(boosted))
 
     once = target.directed | (i < j)
-    names = list(sources.lenders.layers)[:_MOST_REGRESSED_LAYERS]
+    names = list(sources.auxiliary.layers)[:_MOST_REGRESSED_LAYERS]
     ridge = pool.ridge(once & target.is_known(i, j), names)
     predicted = pool.on_pairs(once * _regressed(ridge, linked) ** 2)
     predicted = predicted if target.directed else symmetrised(predicted)

@@ -7,8 +7,8 @@ import numpy as np
 from bayeslayer.evidence.channel import Channel, of_chain
 from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.evidence.sources import Sources
-from bayeslayer.kernels.patterns import compact, entries, reciprocal, times_columns, with_values
-from bayeslayer.support.arrays import Matrix
+from bayeslayer.linalg.patterns import compact, entries, reciprocal, times_columns, with_values
+from bayeslayer.utils.arrays import Matrix
 
 
 def channels(sources: Sources) -> Iterator[Channel]:

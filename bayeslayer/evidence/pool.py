@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from bayeslayer.kernels.patterns import compact, entries, with_values
-from bayeslayer.support.arrays import Ends, Floats, Ints, Matrix, PairMask, PerPair, symmetrised
-from bayeslayer.support.memory import blocks
+from bayeslayer.linalg.patterns import compact, entries, with_values
+from bayeslayer.utils.arrays import Ends, Floats, Ints, Matrix, PairMask, PerPair, symmetrised
+from bayeslayer.utils.memory import blocks
 
 # The ridge's penalty is this, and as much again for each so many layers.
 _PENALTY, _LAYERS_A_UNIT = 5, 4

@@ -8,15 +8,15 @@ import numpy as np
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.evidence.keys import Key
 from bayeslayer.evidence.pool import Pool, pool_of
-from bayeslayer.kernels.patterns import compact
-from bayeslayer.network.target import Lenders, Target
-from bayeslayer.support.arrays import Matrix, symmetrised
+from bayeslayer.linalg.patterns import compact
+from bayeslayer.network.target import AuxiliaryLayers, Target
+from bayeslayer.utils.arrays import Matrix, symmetrised
 
 
 @dataclass(frozen=True)
 class Sources:
     target: Target
-    lenders: Lenders
+    auxiliary: AuxiliaryLayers
     earlier: dict[Key, Channel] = field(default_factory=dict)  # of the families before this one
 
     @cached_property
@@ -32,11 +32,11 @@ class Sources:
     @cached_property
     def chosen_votes(self) -> Matrix:
         """How many of the chosen layers hold each pair."""
-        chosen = self.lenders.chosen
+        chosen = self.auxiliary.chosen
         marks = np.array([name in chosen for name in self.pool.names], float)
         return self.pool.on_pairs(self.pool.holders @ marks)
 
     @cached_property
     def pool(self) -> Pool:
         """All other layers together. There must be one at least."""
-        return pool_of(self.lenders.layers)
+        return pool_of(self.auxiliary.layers)

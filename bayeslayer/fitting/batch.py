@@ -5,16 +5,16 @@ from dataclasses import asdict, replace
 
 import pandas as pd
 
+from bayeslayer.calibration.expectation import expect, shared_variance_of
 from bayeslayer.fitting.fit import check_fits, fit_quietly
 from bayeslayer.network.multiplex import Multiplex, parts_of, warn_of_undeclared_kinds
 from bayeslayer.network.target import describe_target
-from bayeslayer.ranking.expectation import expect, shared_variance_of
 from bayeslayer.ranking.table import rank
-from bayeslayer.support.errors import InputError, counted, warn
-from bayeslayer.support.labels import as_list
-from bayeslayer.support.memory import require_memory
-from bayeslayer.support.parallel import check_jobs, run_all, warn_once
-from bayeslayer.support.settings import RankOptions, Settings
+from bayeslayer.utils.errors import InputError, counted, warn
+from bayeslayer.utils.labels import as_list
+from bayeslayer.utils.memory import require_memory
+from bayeslayer.utils.parallel import check_jobs, run_all, warn_once
+from bayeslayer.utils.settings import RankOptions, Settings
 
 Labels = Hashable | Iterable[Hashable]  # one label, or several
 

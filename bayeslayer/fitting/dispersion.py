@@ -7,7 +7,7 @@ are. Its scores then follow the counts' sizes, which say little of where a link 
 import numpy as np
 
 from bayeslayer.network.non_links import sample_non_links
-from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.scoring.fitted import Fitted
 
 _SAMPLE = 100_000
 _MOST_EXCESS = 1.5  # links expected for each one seen; a third of them missing would give as many

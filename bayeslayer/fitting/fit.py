@@ -7,12 +7,17 @@ from typing import Any
 from bayeslayer.fitting.dispersion import expected_if_overdispersed
 from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.multiplex import Multiplex, parts_of, warn_of_undeclared_kinds
-from bayeslayer.network.target import Lenders, Target, choose_lenders, describe_target
-from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.network.target import (
+    AuxiliaryLayers,
+    Target,
+    choose_auxiliary_layers,
+    describe_target,
+)
 from bayeslayer.result import Result
-from bayeslayer.support.errors import ConvergenceWarning, InputError, warn
-from bayeslayer.support.labels import OneOrMore
-from bayeslayer.support.settings import Settings
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.errors import ConvergenceWarning, InputError, warn
+from bayeslayer.utils.labels import OneOrMore
+from bayeslayer.utils.settings import Settings
 
 
 def fit(
@@ -132,12 +137,12 @@ def numpyro_model(
     # Under a sampler's settings the model avoids the fused kernels, which have no gradient.
     settings = Settings(model, "nuts", n_components, n_similar, counts, bits, metric, empty_rate)
     settings = replace(settings, chains=1, draws=4)
-    target, lenders, settings = _prepare(
+    target, auxiliary, settings = _prepare(
         net, layer, settings, similar, unknown, unknown_nodes, absent
     )
     if not factor_prior and settings.model == "adaptive":
         raise InputError("The adaptive model needs its priors; leave out factor_prior.")
-    built: Any = build_model(target, lenders, settings)[0]
+    built: Any = build_model(target, auxiliary, settings)[0]
 
     def bayeslayer_model() -> None:
         built.program(**({} if factor_prior else {"factor_prior": False}))
@@ -156,7 +161,7 @@ def fit_quietly(
 ) -> Fitted:
     """Fit without warning, for a caller that gathers the warnings of many fits."""
     pairs = unknown, unknown_nodes, absent
-    target, lenders, used = _prepare(net, layer, settings, similar, *pairs)
+    target, auxiliary, used = _prepare(net, layer, settings, similar, *pairs)
     from bayeslayer.fitting.pipeline import check_memory, run  # after bad input has been refused
     from bayeslayer.fitting.second_stage import learn
 
@@ -167,8 +172,8 @@ def fit_quietly(
             "from the similar layers alone."
         )
     elif used.counts and used.model == "adaptive":
-        check_memory(target, lenders, used)
-        if expected := expected_if_overdispersed(run(target, lenders, used.at_the_mode())):
+        check_memory(target, auxiliary, used)
+        if expected := expected_if_overdispersed(run(target, auxiliary, used.at_the_mode())):
             count_scale = float(target.links.data.mean())
             notes.append(
                 f"The counts of layer {target.name!r} are too uneven for a Poisson model, which "
@@ -176,19 +181,19 @@ def fit_quietly(
                 f"link counts once, and scores are multiplied by the mean count, {count_scale:.3g}."
             )
             warn(notes[-1])
-            target, lenders, used = _prepare(
+            target, auxiliary, used = _prepare(
                 net, layer, replace(used, counts=False), similar, *pairs
             )
     # The inner folds go first, so that their memory is free again for the whole layer.
-    refinement, why_none = learn(net, target, lenders, used) if used.refine else (None, [])
+    reranker, why_none = learn(net, target, auxiliary, used) if used.refine else (None, [])
     fitted = replace(
-        run(target, lenders, used),
+        run(target, auxiliary, used),
         notes=(*notes, *why_none),
         node_data=parts_of(net).node_data,
         count_scale=count_scale,
-        refinement=refinement,
+        reranker=reranker,
     )
-    if fitted.node_data and not fitted.refinement:
+    if fitted.node_data and not fitted.reranker:
         note = "Attributes and similarities were not used: only the second stage reads them."
         fitted = replace(fitted, notes=(*fitted.notes, note))
     return fitted
@@ -224,7 +229,7 @@ def _prepare(
     unknown: PairList | None = None,
     unknown_nodes: OneOrMore = None,
     absent: PairList | None = None,
-) -> tuple[Target, Lenders, Settings]:
+) -> tuple[Target, AuxiliaryLayers, Settings]:
     target = describe_target(net, layer, settings.counts, similar, unknown, unknown_nodes, absent)
     if not target.n_links and similar is not None and settings.model == "adaptive":
         if settings.inference == "gibbs":
@@ -235,4 +240,4 @@ def _prepare(
         settings = replace(settings, model="paper")
     _check_counts(target, settings)
     settings = settings.completed()
-    return target, choose_lenders(net, target, settings, similar), settings
+    return target, choose_auxiliary_layers(net, target, settings, similar), settings

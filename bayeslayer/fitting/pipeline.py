@@ -10,16 +10,16 @@ from bayeslayer.checks.diagnostics import complaints
 from bayeslayer.evidence.catalogue import build_channels
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.inference.em import find_mode
+from bayeslayer.inference.posterior.rates import Rates
+from bayeslayer.inference.posterior.unmeasured import with_stand_in
 from bayeslayer.models import adaptive
 from bayeslayer.models.base import Model, Params
-from bayeslayer.network.target import Lenders, Target
-from bayeslayer.posterior.rates import Rates
-from bayeslayer.posterior.unmeasured import with_stand_in
-from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.support.blas import one_blas_thread
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.memory import require_memory
-from bayeslayer.support.settings import Settings
+from bayeslayer.network.target import AuxiliaryLayers, Target
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.blas import one_blas_thread
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.memory import require_memory
+from bayeslayer.utils.settings import Settings
 
 # Above these, float32 loses a weight of 1 beside the rate of an empty pair, or a count's last unit.
 _FLOAT32_EMPTY_RATE = 1e3
@@ -30,21 +30,21 @@ _FLOAT32_TERMS = 20_000
 
 
 def build_model(
-    target: Target, lenders: Lenders, settings: Settings
+    target: Target, auxiliary: AuxiliaryLayers, settings: Settings
 ) -> tuple[Model, list[Channel]]:
-    check_memory(target, lenders, settings)
+    check_memory(target, auxiliary, settings)
     if settings.model == "adaptive":
-        return adaptive.build(target, lenders, settings, build_channels(target, lenders))
+        return adaptive.build(target, auxiliary, settings, build_channels(target, auxiliary))
     from bayeslayer.models import paper
 
-    return paper.build(target, lenders, settings), []
+    return paper.build(target, auxiliary, settings), []
 
 
 @one_blas_thread()
-def run(target: Target, lenders: Lenders, settings: Settings) -> Fitted:
+def run(target: Target, auxiliary: AuxiliaryLayers, settings: Settings) -> Fitted:
     """Fit, and record what has not converged without warning of it."""
-    with _precision(target, lenders, settings):
-        model, channels = build_model(target, lenders, settings)
+    with _precision(target, auxiliary, settings):
+        model, channels = build_model(target, auxiliary, settings)
         if not _needs_no_jax(settings):
             model = import_module("jax").device_put(model)
         mode = find_mode(model, settings)
@@ -59,10 +59,10 @@ def run(target: Target, lenders: Lenders, settings: Settings) -> Fitted:
     fold = 0 if target.directed else 1 if settings.model == "adaptive" else 0.5
     rates, best = Rates.of(model.terms(draws), channels, fold), model.terms(mode.params)
     if channels and not target.measured.all():
-        rates = with_stand_in(rates, target, lenders)
+        rates = with_stand_in(rates, target, auxiliary)
     vectors = best["left"].astype(float), best["right"].astype(float)
     history = _mean_elbo(stats["elbo"]) if "elbo" in stats else mode.history
-    fitted = Fitted(target, lenders, settings, rates, vectors, history, stats)
+    fitted = Fitted(target, auxiliary, settings, rates, vectors, history, stats)
     if fitted.sampled:
         return replace(fitted, warnings=tuple(complaints(fitted)))
     if mode.converged or not settings.tol:
@@ -78,32 +78,34 @@ def _needs_no_jax(settings: Settings) -> bool:
     return settings.model == "adaptive" and settings.inference == "map"
 
 
-def _precision(target: Target, lenders: Lenders, settings: Settings) -> AbstractContextManager:
+def _precision(
+    target: Target, auxiliary: AuxiliaryLayers, settings: Settings
+) -> AbstractContextManager:
     if _needs_no_jax(settings):
         return nullcontext()
     import jax
 
-    from bayeslayer.kernels.matrices import in_float64
+    from bayeslayer.linalg.jax_ops import in_float64
 
-    return jax.enable_x64(in_float64() or _needs_float64(target, lenders, settings))
+    return jax.enable_x64(in_float64() or _needs_float64(target, auxiliary, settings))
 
 
-def _needs_float64(target: Target, lenders: Lenders, settings: Settings) -> bool:
+def _needs_float64(target: Target, auxiliary: AuxiliaryLayers, settings: Settings) -> bool:
     if settings.model == "paper" and settings.empty_rate > _FLOAT32_EMPTY_RATE:
         return True
     if settings.inference == "nuts":
-        counted = (target.links, *(lenders.layers.values() if settings.model == "paper" else ()))
+        counted = (target.links, *(auxiliary.layers.values() if settings.model == "paper" else ()))
         events = sum(each.sum() for each in counted)
         if events + target.n_nodes * settings.n_components > _FLOAT32_TERMS:
             return True
-    layers = (target.links, *lenders.layers.values()) if settings.counts else ()
+    layers = (target.links, *auxiliary.layers.values()) if settings.counts else ()
     return any(((each.data > _FLOAT32_COUNT) | (each.data < 1e-3)).any() for each in layers)
 
 
-def check_memory(target: Target, lenders: Lenders, settings: Settings) -> None:
+def check_memory(target: Target, auxiliary: AuxiliaryLayers, settings: Settings) -> None:
     """Estimate the peak from the sizes of the largest arrays, and of their copies."""
     n, k, links = target.n_nodes, settings.n_components, target.links.nnz
-    borrowed = sum(layer.nnz for layer in lenders.layers.values())
+    borrowed = sum(layer.nnz for layer in auxiliary.layers.values())
     if settings.model == "adaptive":
         needed = 40 * n * k + links * (12 * k + 1000) + 600 * borrowed
     else:

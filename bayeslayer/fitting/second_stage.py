@@ -3,20 +3,20 @@
 import numpy as np
 
 from bayeslayer.fitting.pipeline import check_memory, run
+from bayeslayer.inference.posterior.rates import Rates
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.simhash import similarity
-from bayeslayer.network.target import Lenders, Target
-from bayeslayer.posterior.rates import Rates
-from bayeslayer.refinement.examples import Examples, examples_of
-from bayeslayer.refinement.folds import Fold, folds_of_links, folds_of_nodes
-from bayeslayer.refinement.record import HeldOut
-from bayeslayer.refinement.refined import Refinement
-from bayeslayer.refinement.surroundings import Surroundings
-from bayeslayer.refinement.training import train
-from bayeslayer.support.blas import one_blas_thread
-from bayeslayer.support.errors import counted
-from bayeslayer.support.parallel import run_all
-from bayeslayer.support.settings import Settings
+from bayeslayer.network.target import AuxiliaryLayers, Target
+from bayeslayer.reranker.examples import Examples, examples_of
+from bayeslayer.reranker.folds import Fold, folds_of_links, folds_of_nodes
+from bayeslayer.reranker.record import HeldOut
+from bayeslayer.reranker.reranker import Reranker
+from bayeslayer.reranker.surroundings import Surroundings
+from bayeslayer.reranker.training import train
+from bayeslayer.utils.blas import one_blas_thread
+from bayeslayer.utils.errors import counted
+from bayeslayer.utils.parallel import run_all
+from bayeslayer.utils.settings import Settings
 
 # With fewer links or non-links the second stage learns more noise than signal. Data on the nodes
 # lowers the line, because only this stage can use it.
@@ -25,11 +25,11 @@ _LEAST_LINKS, _LEAST_LINKS_WITH_DATA = 60, 30
 
 @one_blas_thread()
 def learn(
-    net: Multiplex, target: Target, lenders: Lenders, settings: Settings
-) -> tuple[Refinement | None, list[str]]:
+    net: Multiplex, target: Target, auxiliary: AuxiliaryLayers, settings: Settings
+) -> tuple[Reranker | None, list[str]]:
     """Return the second stage, or a note that says why there is none."""
-    check_memory(target, lenders, settings)
-    around = Surroundings(lenders, parts_of(net).node_data, target.n_nodes)
+    check_memory(target, auxiliary, settings)
+    around = Surroundings(auxiliary, parts_of(net).node_data, target.n_nodes)
     least = _LEAST_LINKS_WITH_DATA if around.node_data else _LEAST_LINKS
     for noun, count in {"link": target.n_links, "measured non-link": _non_links(target)}.items():
         if count < least:
@@ -43,7 +43,7 @@ def learn(
     of_links, of_nodes = list(folds_of_links(target, rng)), list(folds_of_nodes(target, rng))
     at_the_mode = settings.at_the_mode()
     tasks = [
-        (fold, number, _lenders_in(fold, net, lenders, settings), target, around, at_the_mode)
+        (fold, number, _auxiliary_in(fold, net, auxiliary, settings), target, around, at_the_mode)
         for number, fold in enumerate(of_links + of_nodes)
     ]
     examples = run_all(_examples, tasks, None, settings.progress)
@@ -53,32 +53,36 @@ def learn(
     correction, held_out = train(by_link, n_draws, settings.seed)
     record = HeldOut.of(by_link, held_out, len(of_links[0].hidden[0]))
     for_new = train(Examples.joined(by_node), n_draws, settings.seed)[0] if by_node else None
-    return Refinement(correction, for_new, record), []
+    return Reranker(correction, for_new, record), []
 
 
 def _examples(
     fold: Fold,
     number: int,
-    lenders: Lenders,
+    auxiliary: AuxiliaryLayers,
     whole: Target,
     around: Surroundings,
     settings: Settings,
 ) -> Examples:
     def stage_1() -> Rates:
-        return run(fold.target, lenders, settings).rates
+        return run(fold.target, auxiliary, settings).rates
 
     return examples_of(fold, number, stage_1, whole, around, settings.seed)
 
 
-def _lenders_in(fold: Fold, net: Multiplex, lenders: Lenders, settings: Settings) -> Lenders:
+def _auxiliary_in(
+    fold: Fold, net: Multiplex, auxiliary: AuxiliaryLayers, settings: Settings
+) -> AuxiliaryLayers:
     """Rank the same layers again, by their similarity to what the fold shows."""
     name = fold.target.name
-    if not lenders.layers:
-        return lenders
+    if not auxiliary.layers:
+        return auxiliary
     shown = Multiplex(parts_of(net).with_weights(name, fold.target.links))
     found = similarity(shown, name, settings.bits, settings.metric).clip(lower=0)
-    ranked = {other: mu for other, mu in found.items() if other in lenders.layers}
-    return Lenders({other: lenders.layers[other] for other in ranked}, ranked, lenders.n_chosen)
+    ranked = {other: mu for other, mu in found.items() if other in auxiliary.layers}
+    return AuxiliaryLayers(
+        {other: auxiliary.layers[other] for other in ranked}, ranked, auxiliary.n_chosen
+    )
 
 
 def _non_links(target: Target) -> int:

@@ -14,10 +14,10 @@ import joblib
 import numpy as np
 from jax.typing import ArrayLike
 
-from bayeslayer.kernels.matrices import in_float64
+from bayeslayer.linalg.jax_ops import in_float64
 from bayeslayer.models.base import Model, Params
-from bayeslayer.support.progress import progress_bar
-from bayeslayer.support.settings import Settings
+from bayeslayer.utils.progress import progress_bar
+from bayeslayer.utils.settings import Settings
 
 # Hold this while a NumPyro model runs or is traced: all threads share its stack of handlers.
 TRACING = threading.Lock()

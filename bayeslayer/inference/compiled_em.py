@@ -9,8 +9,8 @@ import numpy as np
 from jax import lax
 
 from bayeslayer.models.base import Model, Params
-from bayeslayer.support.progress import progress_bar
-from bayeslayer.support.settings import Settings
+from bayeslayer.utils.progress import progress_bar
+from bayeslayer.utils.settings import Settings
 
 # The loop hands back control this often, for the progress bar and for Ctrl-C.
 _MOST_STEPS = 256

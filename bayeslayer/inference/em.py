@@ -5,9 +5,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from bayeslayer.models.base import Eager, Model, Params
-from bayeslayer.support.arrays import Floats
-from bayeslayer.support.progress import progress_bar
-from bayeslayer.support.settings import Settings
+from bayeslayer.utils.arrays import Floats
+from bayeslayer.utils.progress import progress_bar
+from bayeslayer.utils.settings import Settings
 
 
 class Mode(NamedTuple):

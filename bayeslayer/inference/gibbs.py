@@ -8,7 +8,7 @@ import jax
 
 from bayeslayer.inference.chains import Samples, Step, Transition, iterate, run_chains
 from bayeslayer.models.base import Conjugate, Params
-from bayeslayer.support.settings import Settings
+from bayeslayer.utils.settings import Settings
 
 
 class _State(NamedTuple):

@@ -19,7 +19,7 @@ from bayeslayer.inference.chains import (
     run_chains,
 )
 from bayeslayer.models.base import Model, Params
-from bayeslayer.support.settings import Settings
+from bayeslayer.utils.settings import Settings
 
 _FIRST_STEP_SIZE = 0.05
 

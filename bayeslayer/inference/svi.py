@@ -17,7 +17,7 @@ from numpyro.infer.svi import SVIState
 
 from bayeslayer.inference.chains import TRACING, Samples, Step, run_chains
 from bayeslayer.models.base import Model, Params
-from bayeslayer.support.settings import Settings
+from bayeslayer.utils.settings import Settings
 
 _FIRST_STEP_SIZE, _LAST_STEP_SIZE = 0.15, 0.01
 _MOST_SPREAD = 3.0  # beyond it, draws underflow float32

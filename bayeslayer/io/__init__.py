@@ -13,9 +13,9 @@ from bayeslayer.io.lists import read_labels, read_pairs
 from bayeslayer.io.options import Options
 from bayeslayer.io.source import Source, as_path
 from bayeslayer.network.multiplex import Multiplex, announce
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.files import PathLike
-from bayeslayer.support.labels import as_list
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.files import PathLike
+from bayeslayer.utils.labels import as_list
 
 __all__ = ["read", "read_labels", "read_pairs"]
 

@@ -12,8 +12,8 @@ from bayeslayer.io.spelling import lookalikes, one_spelling
 from bayeslayer.io.weights import is_missing
 from bayeslayer.network.kinds import SIDES_HINT
 from bayeslayer.network.multiplex import Multiplex, assemble
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.labels import natural_order
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.labels import natural_order
 
 
 def build(source: Source, links: Links) -> Multiplex:

@@ -15,7 +15,7 @@ from bayeslayer.io.names import CATALOGUE_KEYS, CATALOGUE_LABELS, is_position, s
 from bayeslayer.io.source import Source
 from bayeslayer.io.spelling import in_full
 from bayeslayer.io.table import Table, read_table
-from bayeslayer.support.errors import counted
+from bayeslayer.utils.errors import counted
 
 
 def label_nodes(source: Source, links: Links, path: Path) -> Links:

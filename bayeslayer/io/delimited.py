@@ -8,7 +8,7 @@ from itertools import islice
 
 from bayeslayer.io.names import header_strength, usual_roles
 from bayeslayer.io.source import Source
-from bayeslayer.support.errors import counted
+from bayeslayer.utils.errors import counted
 
 Row = tuple[int, list[str]]  # the line, from 1, and its cells
 

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
-from bayeslayer.support.formats import FORMATS
+from bayeslayer.utils.formats import FORMATS
 
 _START = 8000  # the bytes in which a signature is looked for
 _MARKS = b"\xef\xbb\xbf\xfe\xff"  # the bytes of byte order marks

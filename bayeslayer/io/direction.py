@@ -11,8 +11,8 @@ from bayeslayer.io.links import Labels, Links
 from bayeslayer.io.names import simplified
 from bayeslayer.io.order import ENOUGH_ROWS
 from bayeslayer.io.source import Source
-from bayeslayer.support.arrays import Bools, Floats
-from bayeslayer.support.errors import counted
+from bayeslayer.utils.arrays import Bools, Floats
+from bayeslayer.utils.errors import counted
 
 # Below this share, pairs listed in both orders are taken to have been entered twice.
 _FEW_REVERSED = 0.05

@@ -10,9 +10,9 @@ from bayeslayer.io.formats.edges import label_files
 from bayeslayer.io.formats.muxviz import is_configuration
 from bayeslayer.io.links import Links, merge
 from bayeslayer.io.source import Source, unpacked_name
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.formats import FORMATS
-from bayeslayer.support.labels import natural_order
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.formats import FORMATS
+from bayeslayer.utils.labels import natural_order
 
 _SUFFIXES = (
     *("", ".csv", ".tsv", ".tab", ".txt", ".dat", ".edges", ".edgelist", ".el", ".ncol"),

@@ -19,7 +19,7 @@ from bayeslayer.io.names import (
 from bayeslayer.io.order import ENOUGH_ROWS
 from bayeslayer.io.table import Table
 from bayeslayer.io.weights import is_number, mostly_numbers
-from bayeslayer.support.errors import counted
+from bayeslayer.utils.errors import counted
 
 
 def split_header(table: Table) -> Table:

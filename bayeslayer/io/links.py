@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from bayeslayer.io.source import Source
 from bayeslayer.io.weights import is_missing
-from bayeslayer.support.errors import counted
-from bayeslayer.support.labels import natural_order
+from bayeslayer.utils.errors import counted
+from bayeslayer.utils.labels import natural_order
 
 Labels = Sequence[str] | np.ndarray
 

@@ -7,8 +7,8 @@ from bayeslayer.io.options import Options
 from bayeslayer.io.roles import named_roles
 from bayeslayer.io.source import Source, as_path
 from bayeslayer.io.table import read_table, tidy
-from bayeslayer.support.errors import warn
-from bayeslayer.support.files import PathLike
+from bayeslayer.utils.errors import warn
+from bayeslayer.utils.files import PathLike
 
 _LABEL_HEADERS = ("node", "nodes", "nodelabel", "label", "name", "gene")
 

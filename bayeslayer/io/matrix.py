@@ -15,7 +15,7 @@ from bayeslayer.io.names import are_default, simplified, twins, words
 from bayeslayer.io.spelling import in_full
 from bayeslayer.io.table import Table
 from bayeslayer.io.weights import as_numbers, cell_weights, is_missing, is_number, mostly_numbers
-from bayeslayer.support.arrays import Floats
+from bayeslayer.utils.arrays import Floats
 
 _TOTAL = re.compile(
     r"(grand|row|col|column)?(totals?|sums?|all|margins?)(général|general)?"

@@ -18,10 +18,10 @@ from bayeslayer.io.table import Table, read_table
 from bayeslayer.io.weights import is_missing, is_number
 from bayeslayer.io.workbook import sheet_titles
 from bayeslayer.network.multiplex import Multiplex, parts_of
-from bayeslayer.support.arrays import Ints
-from bayeslayer.support.errors import InputError, counted, warn
-from bayeslayer.support.files import PathLike
-from bayeslayer.support.labels import examples
+from bayeslayer.utils.arrays import Ints
+from bayeslayer.utils.errors import InputError, counted, warn
+from bayeslayer.utils.files import PathLike
+from bayeslayer.utils.labels import examples
 
 _LABEL_NAMES = {"", "source", *CATALOGUE_KEYS, *CATALOGUE_LABELS}
 _ENCODINGS = ("cp1252", "latin-1", "cp1251", "gbk", "shift_jis", "euc-kr", "cp1250", "cp1253")

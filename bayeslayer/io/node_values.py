@@ -8,7 +8,7 @@ import pandas as pd
 from bayeslayer.io.table import Table
 from bayeslayer.io.weights import is_missing, is_number, parse_numbers
 from bayeslayer.io.workbook import ERROR_VALUES
-from bayeslayer.support.arrays import Bools, Floats
+from bayeslayer.utils.arrays import Bools, Floats
 
 _CODE = re.compile(r"0\d{2,}|\d{16,}")  # which a number would not give back
 _SHARE = re.compile(r"(.*\d) ?%")

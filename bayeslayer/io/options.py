@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bayeslayer.support.errors import InputError, check_choice, check_whole
-from bayeslayer.support.formats import FORMATS
+from bayeslayer.utils.errors import InputError, check_choice, check_whole
+from bayeslayer.utils.formats import FORMATS
 
 ROLES = ("layer", "source", "target", "weight")
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}

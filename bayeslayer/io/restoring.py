@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 
 from bayeslayer.io.decoding import tidy
-from bayeslayer.support.labels import as_text
+from bayeslayer.utils.labels import as_text
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"({'|'.join(_MONTHS)})(?:c|ch|t|il|e|y)?"

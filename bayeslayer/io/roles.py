@@ -22,7 +22,7 @@ from bayeslayer.io.order import (
 from bayeslayer.io.spare import Spare
 from bayeslayer.io.table import Table
 from bayeslayer.io.weights import TRUTH, as_numbers, is_number, mostly_numbers
-from bayeslayer.support.errors import InputError
+from bayeslayer.utils.errors import InputError
 
 SET_COLUMNS = "set columns (--columns)"
 _ENDS = ("source", "target")

@@ -13,7 +13,7 @@ from bayeslayer.io.names import Roles, imply_direction
 from bayeslayer.io.roles import Layout, choose_layout, is_marked
 from bayeslayer.io.table import Table
 from bayeslayer.io.weights import TRUTH, cell_weights, link_weights, says_yes
-from bayeslayer.support.errors import counted
+from bayeslayer.utils.errors import counted
 
 
 def read_rows(table: Table, layout: Layout | None = None) -> Links:

@@ -17,7 +17,7 @@ from typing import BinaryIO, TypedDict, Unpack
 from bayeslayer.io import limits
 from bayeslayer.io.decoding import UnreadableTextError, decode, tidy
 from bayeslayer.io.options import Options
-from bayeslayer.support.errors import InputError
+from bayeslayer.utils.errors import InputError
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 _UNPACKERS: dict[bytes, Callable[[BinaryIO], BufferedIOBase]] = {

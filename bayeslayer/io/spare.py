@@ -11,7 +11,7 @@ from bayeslayer.io.names import Roles, simplified, words
 from bayeslayer.io.order import ENOUGH_ROWS
 from bayeslayer.io.table import Table
 from bayeslayer.io.weights import TRUTH, as_numbers, is_missing, is_number, mostly_numbers, says_yes
-from bayeslayer.support.arrays import Floats
+from bayeslayer.utils.arrays import Floats
 
 _SAMPLE = 20_000  # rows that are looked at
 _YEARS = (1900, 2100)

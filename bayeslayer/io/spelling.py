@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
-from bayeslayer.support.errors import counted
+from bayeslayer.utils.errors import counted
 
 # A program that holds a column as floats writes 7 as 7.0, and 100000 as 1e+05.
 _AS_FLOAT = re.compile(r"[0-9]{1,18}\.0|[1-9]([.,][0-9]{1,18})?[eE]\+[0-9]{1,2}")

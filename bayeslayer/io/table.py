@@ -14,8 +14,8 @@ from bayeslayer.io.decoding import tidy
 from bayeslayer.io.delimited import Row, parse, split_lines, with_quotes_closed
 from bayeslayer.io.source import Source
 from bayeslayer.io.workbook import ERROR_VALUES, sheet_rows
-from bayeslayer.support.arrays import Bools, Ints
-from bayeslayer.support.errors import InputError
+from bayeslayer.utils.arrays import Bools, Ints
+from bayeslayer.utils.errors import InputError
 
 _LINES_AT_ONCE = 1000
 

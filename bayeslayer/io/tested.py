@@ -14,9 +14,9 @@ from bayeslayer.io.source import Source, as_path
 from bayeslayer.io.table import Table, read_table
 from bayeslayer.io.weights import TRUTH, is_missing
 from bayeslayer.io.workbook import sheet_titles
-from bayeslayer.support.errors import counted, warn
-from bayeslayer.support.files import PathLike
-from bayeslayer.support.labels import examples, unknown_label
+from bayeslayer.utils.errors import counted, warn
+from bayeslayer.utils.files import PathLike
+from bayeslayer.utils.labels import examples, unknown_label
 
 _COLUMNS = ("source", "target", "outcome")
 # A spreadsheet saves its TRUE and FALSE in its own language.

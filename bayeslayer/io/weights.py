@@ -9,8 +9,8 @@ import pandas as pd
 
 from bayeslayer.io.source import Source
 from bayeslayer.io.table import Table
-from bayeslayer.support.arrays import Bools, Floats
-from bayeslayer.support.errors import counted
+from bayeslayer.utils.arrays import Bools, Floats
+from bayeslayer.utils.errors import counted
 
 _GAPS = " '’"
 _GROUPS = {".": "," + _GAPS, ",": "." + _GAPS}  # what may part the thousands

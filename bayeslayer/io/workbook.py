@@ -13,7 +13,7 @@ from bayeslayer.io import limits
 from bayeslayer.io.delimited import COMMENT, HEAD, Row, is_header
 from bayeslayer.io.names import locate
 from bayeslayer.io.source import Source
-from bayeslayer.support.errors import InputError
+from bayeslayer.utils.errors import InputError
 
 if TYPE_CHECKING:
     from openpyxl.cell import Cell

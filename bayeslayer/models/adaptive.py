@@ -14,15 +14,15 @@ from typing import Annotated
 import numpy as np
 
 from bayeslayer.evidence.channel import Channel
-from bayeslayer.kernels.eager import Exposure, Sparse
+from bayeslayer.linalg.numpy_ops import Exposure, Sparse
 from bayeslayer.models.known import rectangles, unknown_pairs
 from bayeslayer.models.newton import Accelerated
 from bayeslayer.models.observed import Observed, tabulate
 from bayeslayer.models.stack import Stack
 from bayeslayer.models.sweep import Adaptive
-from bayeslayer.network.target import Lenders, Target
-from bayeslayer.support.arrays import Floats
-from bayeslayer.support.settings import PRIOR_SHAPES, Settings
+from bayeslayer.network.target import AuxiliaryLayers, Target
+from bayeslayer.utils.arrays import Floats
+from bayeslayer.utils.settings import PRIOR_SHAPES, Settings
 
 # A priori, the layers' own channels together weigh as much as this many other channels.
 _LAYERS_WEIGH = 4
@@ -30,12 +30,12 @@ _LEAST_SIMILARITY = 0.01
 
 
 def build(
-    target: Target, lenders: Lenders, settings: Settings, channels: list[Channel]
+    target: Target, auxiliary: AuxiliaryLayers, settings: Settings, channels: list[Channel]
 ) -> tuple[Adaptive, list[Channel]]:
     """Return the model, and those of the channels that are not empty."""
     dtype = np.float64 if settings.counts else np.float32  # of the tables; counts may be any size
     stack = Stack(channels, target, dtype)
-    channels, priors = stack.channels, _priors(target, lenders, settings.n_components, stack)
+    channels, priors = stack.channels, _priors(target, auxiliary, settings.n_components, stack)
     if settings.inference != "map":
         from bayeslayer.models.sampled import Sampled
 
@@ -58,20 +58,22 @@ def _known(target: Target) -> tuple[Exposure, Exposure]:
 
 
 def _priors(
-    target: Target, lenders: Lenders, k: int, stack: Stack
+    target: Target, auxiliary: AuxiliaryLayers, k: int, stack: Stack
 ) -> dict[str, tuple[Floats, Floats]]:
     """Each prior mean lets the groups, or the channels, account for all observed links alone."""
     links = target.links.sum() / (1 if target.directed else 2)
     pairs = sum(int(sources.sum()) * int(targets.sum()) for sources, targets in target.blocks)
     means = {name: np.ones(()) for name in "stuv"}
     means["lam"] = links / (k * pairs)
-    means["w"] = _prior_shares(stack.channels, lenders) * links / stack.totals
+    means["w"] = _prior_shares(stack.channels, auxiliary) * links / stack.totals
     return {name: (np.array(shape), shape / means[name]) for name, shape in PRIOR_SHAPES.items()}
 
 
-def _prior_shares(channels: list[Channel], lenders: Lenders) -> Annotated[Floats, "channels"]:
+def _prior_shares(
+    channels: list[Channel], auxiliary: AuxiliaryLayers
+) -> Annotated[Floats, "channels"]:
     """Share the links among the channels, a layer's part in proportion to its similarity."""
-    similarity = np.maximum(list(lenders.chosen.values()), _LEAST_SIMILARITY)
+    similarity = np.maximum(list(auxiliary.chosen.values()), _LEAST_SIMILARITY)
     each = min(1, _LAYERS_WEIGH / max(1, len(similarity)))
     shares = np.array([1 if c.layer is None else each * similarity[c.layer] for c in channels])
     return shares / shares.sum()

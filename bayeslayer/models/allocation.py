@@ -9,13 +9,13 @@ import numpy as np
 from jax import lax
 
 from bayeslayer.evidence.channel import Channel
-from bayeslayer.kernels import variates
-from bayeslayer.kernels.either import column_sums, static
-from bayeslayer.kernels.matrices import Sparse, floats, padded
+from bayeslayer.linalg import variates
+from bayeslayer.linalg.array_api import column_sums, static
+from bayeslayer.linalg.jax_ops import Sparse, floats, padded
 from bayeslayer.models.base import Params
 from bayeslayer.models.observed import Observed, tabulate
 from bayeslayer.network.target import Target
-from bayeslayer.support.arrays import TINY
+from bayeslayer.utils.arrays import TINY
 
 # Above this mean count, splitting a link's count beats placing its events one by one.
 _HEAVY = 50

@@ -4,7 +4,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from bayeslayer.kernels.either import Array
+from bayeslayer.linalg.array_api import Array
 
 # Every parameter of every model is positive. The names are those of the NumPyro sites.
 Params = dict[str, Array]

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from bayeslayer.network.blocks import Blocks
 from bayeslayer.network.target import Target
-from bayeslayer.support.arrays import Bools, Matrix, NodeMask
+from bayeslayer.utils.arrays import Bools, Matrix, NodeMask
 
 
 def rectangles(blocks: Blocks, nodes: NodeMask) -> list[tuple[NodeMask, NodeMask]]:

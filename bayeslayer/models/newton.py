@@ -15,11 +15,11 @@ from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from bayeslayer.kernels.either import column_sums
+from bayeslayer.linalg.array_api import column_sums
 from bayeslayer.models.base import Params
 from bayeslayer.models.observed import Own
 from bayeslayer.models.sweep import Adaptive, Sums
-from bayeslayer.support.arrays import TINY, Floats
+from bayeslayer.utils.arrays import TINY, Floats
 
 Weights: TypeAlias = Annotated[Floats, "terms"]  # the groups, then the channels
 

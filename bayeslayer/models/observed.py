@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from bayeslayer.evidence.channel import Channel
-from bayeslayer.kernels.either import Array, Entries, column_sums, namespace, static
-from bayeslayer.kernels.patterns import compact, entries, with_values
+from bayeslayer.linalg.array_api import Array, Entries, column_sums, namespace, static
+from bayeslayer.linalg.patterns import compact, entries, with_values
 from bayeslayer.models.base import Params
 from bayeslayer.network.target import Target
-from bayeslayer.support.arrays import TINY, Floats, Ints, Matrix
+from bayeslayer.utils.arrays import TINY, Floats, Ints, Matrix
 
 
 class Own(NamedTuple):

@@ -16,13 +16,13 @@ import numpy as np
 from jax.typing import ArrayLike
 from scipy import sparse
 
-from bayeslayer.kernels.either import static
-from bayeslayer.kernels.matrices import TINY, Block, Dense, Exposure, Sparse, floats, total
+from bayeslayer.linalg.array_api import static
+from bayeslayer.linalg.jax_ops import TINY, Block, Dense, Exposure, Sparse, floats, total
 from bayeslayer.models.base import Params
 from bayeslayer.models.known import rectangles, unknown_pairs
-from bayeslayer.network.target import Lenders, Target
-from bayeslayer.support.arrays import Floats, Matrix, PerNode
-from bayeslayer.support.settings import Settings
+from bayeslayer.network.target import AuxiliaryLayers, Target
+from bayeslayer.utils.arrays import Floats, Matrix, PerNode
+from bayeslayer.utils.settings import Settings
 
 # Without this floor, float32 rates underflow into ties.
 FLOOR = 1e-12
@@ -84,13 +84,15 @@ class Paper:
         return total(self.x[0].values * jnp.log(rates)) - total(exposure * s)
 
 
-def build(target: Target, lenders: Lenders, settings: Settings, dense: bool | None = None) -> Paper:
+def build(
+    target: Target, auxiliary: AuxiliaryLayers, settings: Settings, dense: bool | None = None
+) -> Paper:
     """Build the model, which is ``mle`` if no layer lends. ``dense=None`` picks the faster form."""
     n = target.n_nodes
-    empty_rate = settings.empty_rate if lenders.chosen else 0
+    empty_rate = settings.empty_rate if auxiliary.chosen else 0
     x, exceptions = target.links, -unknown_pairs(target)
-    if lenders.chosen:
-        links, alpha, beta = prior(target, lenders)
+    if auxiliary.chosen:
+        links, alpha, beta = prior(target, auxiliary)
         x = sparse.csr_array(links + alpha - alpha.sign())
         exceptions = sparse.csr_array(exceptions + beta - empty_rate * beta.sign())
     outer = _plain_weights(target, empty_rate)
@@ -135,15 +137,15 @@ def _plain_weights(target: Target, empty_rate: float) -> list[tuple[PerNode, Per
     ]
 
 
-def prior(target: Target, lenders: Lenders) -> tuple[Matrix, Matrix, Matrix]:
+def prior(target: Target, auxiliary: AuxiliaryLayers) -> tuple[Matrix, Matrix, Matrix]:
     """Return A, α and β by eq. 14, or by eq. 15 if the target has no links.
 
     A pair that no similar layer holds is left out: it has α = 1 and β = ``empty_rate``.
     """
-    borrowed = sparse.csr_array(sum(mu * lenders.layers[r] for r, mu in lenders.chosen.items()))
+    borrowed = sparse.csr_array(sum(mu * auxiliary.layers[r] for r, mu in auxiliary.chosen.items()))
     borrowed.data *= target.blocks.hold(*borrowed.tocoo().coords)
     borrowed.eliminate_zeros()
-    similarity = sum(lenders.chosen.values())
+    similarity = sum(auxiliary.chosen.values())
     alpha, beta = borrowed.copy(), borrowed.copy()
     alpha.data = np.maximum(borrowed.data, 1)
     beta.data = similarity / np.minimum(borrowed.data, 1)

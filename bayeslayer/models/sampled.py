@@ -8,8 +8,8 @@ import jax.numpy as jnp
 from jax.flatten_util import ravel_pytree
 
 from bayeslayer.evidence.channel import Channel
-from bayeslayer.kernels import variates
-from bayeslayer.kernels.matrices import Exposure, Sparse, floats
+from bayeslayer.linalg import variates
+from bayeslayer.linalg.jax_ops import Exposure, Sparse, floats
 from bayeslayer.models.allocation import Allocated
 from bayeslayer.models.base import Params
 from bayeslayer.models.known import rectangles, unknown_pairs
@@ -17,8 +17,8 @@ from bayeslayer.models.rebalancing import rebalanced
 from bayeslayer.models.sweep import Adaptive, Step
 from bayeslayer.models.traced_stack import TracedStack
 from bayeslayer.network.target import Target
-from bayeslayer.support.arrays import TINY, Floats
-from bayeslayer.support.settings import Settings
+from bayeslayer.utils.arrays import TINY, Floats
+from bayeslayer.utils.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from numpy.typing import DTypeLike
 from scipy import sparse
 
 from bayeslayer.evidence.channel import Channel
-from bayeslayer.kernels.chains import applied
+from bayeslayer.linalg.sparse_product import applied
 from bayeslayer.models.known import known_mask, rectangles, unknown_pairs
 from bayeslayer.network.target import Target
-from bayeslayer.support.arrays import Floats, Matrix, PerNode
+from bayeslayer.utils.arrays import Floats, Matrix, PerNode
 
 # A channel is empty if its corrections leave less than this share of it: float32 keeps no more.
 _LEAST_LEFT = 1e-6

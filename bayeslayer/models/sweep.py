@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple, Protocol
 
 import numpy as np
 
-from bayeslayer.kernels.either import Array, Linear, column_sums, namespace, static
+from bayeslayer.linalg.array_api import Array, Linear, column_sums, namespace, static
 from bayeslayer.models.base import Params
 from bayeslayer.models.observed import Observed, Own
 

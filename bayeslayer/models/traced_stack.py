@@ -13,12 +13,12 @@ from scipy import sparse
 
 from bayeslayer.evidence import catalogue
 from bayeslayer.evidence.channel import Channel
-from bayeslayer.kernels.chains import Chain
-from bayeslayer.kernels.matrices import Dense, Sparse, floats
+from bayeslayer.linalg.jax_ops import Dense, Sparse, floats
+from bayeslayer.linalg.sparse_product import Chain
 from bayeslayer.models.known import known_mask, rectangles
 from bayeslayer.models.stack import left_out
 from bayeslayer.network.target import Target
-from bayeslayer.support.arrays import Matrix
+from bayeslayer.utils.arrays import Matrix
 
 
 @jax.tree_util.register_dataclass

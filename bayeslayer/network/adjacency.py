@@ -12,9 +12,9 @@ from scipy import sparse
 from bayeslayer.network.assembly import Direction, Labels, Rows, check_mapping, parts_from_positions
 from bayeslayer.network.kinds import with_kinds
 from bayeslayer.network.parts import Parts
-from bayeslayer.support.arrays import Ends
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.labels import ByLabel, NodeIndex, as_text
+from bayeslayer.utils.arrays import Ends
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.labels import ByLabel, NodeIndex, as_text
 
 Adjacency: TypeAlias = "ArrayLike | pd.DataFrame | sparse.sparray | sparse.spmatrix"
 

@@ -9,9 +9,9 @@ import pandas as pd
 from scipy import sparse
 
 from bayeslayer.network.parts import Layer, Parts
-from bayeslayer.support.arrays import Ends, PerPair
-from bayeslayer.support.errors import InputError, counted
-from bayeslayer.support.labels import ByLabel, NodeIndex, natural_order, plain, unknown_label
+from bayeslayer.utils.arrays import Ends, PerPair
+from bayeslayer.utils.errors import InputError, counted
+from bayeslayer.utils.labels import ByLabel, NodeIndex, natural_order, plain, unknown_label
 
 Direction: TypeAlias = bool | ByLabel[bool]
 Labels: TypeAlias = Iterable[Hashable] | None

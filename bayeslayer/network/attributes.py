@@ -12,8 +12,8 @@ from pandas.api import types
 from bayeslayer.network.matching import by_node, carried_columns, misspelt
 from bayeslayer.network.node_data import Categories
 from bayeslayer.network.parts import Parts
-from bayeslayer.support.errors import InputError, counted
-from bayeslayer.support.labels import as_list, as_text, examples, natural_order
+from bayeslayer.utils.errors import InputError, counted
+from bayeslayer.utils.labels import as_list, as_text, examples, natural_order
 
 Attributes: TypeAlias = pd.DataFrame | pd.Series | str | Iterable[str]
 

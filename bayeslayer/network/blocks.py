@@ -6,7 +6,7 @@ from typing import Annotated
 
 import numpy as np
 
-from bayeslayer.support.arrays import Bools, Ends, Ints, NodeMask, PairMask
+from bayeslayer.utils.arrays import Bools, Ends, Ints, NodeMask, PairMask
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ import pandas as pd
 from bayeslayer.network.assembly import parts_from_positions
 from bayeslayer.network.node_data import Categories, NodeData
 from bayeslayer.network.parts import Parts
-from bayeslayer.support.arrays import Ints
-from bayeslayer.support.errors import InputError, counted, warn
-from bayeslayer.support.labels import NodeIndex, as_text, plain
+from bayeslayer.utils.arrays import Ints
+from bayeslayer.utils.errors import InputError, counted, warn
+from bayeslayer.utils.labels import NodeIndex, as_text, plain
 
 Cutoff: TypeAlias = str | float | datetime.date | np.datetime64
 

@@ -10,8 +10,8 @@ import pandas as pd
 from bayeslayer.network.assembly import check_mapping, parts_from_frame
 from bayeslayer.network.matching import carrying
 from bayeslayer.network.parts import Parts
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.labels import ByLabel, natural_order
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.labels import ByLabel, natural_order
 
 if TYPE_CHECKING:
     from networkx import Graph

@@ -4,8 +4,8 @@ from html import escape
 
 import pandas as pd
 
-from bayeslayer.support.errors import counted
-from bayeslayer.support.text import printable
+from bayeslayer.utils.errors import counted
+from bayeslayer.utils.text import printable
 
 _ROWS = 12  # of each table, and of the notes
 _LETTERS = 200  # of a cell

@@ -10,9 +10,9 @@ from scipy import sparse
 from bayeslayer.network.blocks import Blocks
 from bayeslayer.network.node_data import Categories
 from bayeslayer.network.parts import Parts
-from bayeslayer.support.arrays import Bools
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.labels import ByLabel, as_list, as_text, unknown_label
+from bayeslayer.utils.arrays import Bools
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.labels import ByLabel, as_list, as_text, unknown_label
 
 Joins: TypeAlias = ByLabel[Iterable[tuple[str, str]]]
 

@@ -11,9 +11,9 @@ import pandas as pd
 from bayeslayer.network.matching import by_node, carried_columns, misspelt
 from bayeslayer.network.node_data import Categories
 from bayeslayer.network.parts import Layer, Parts
-from bayeslayer.support.arrays import Ints
-from bayeslayer.support.errors import InputError, counted
-from bayeslayer.support.labels import ByLabel, as_list, as_text, examples
+from bayeslayer.utils.arrays import Ints
+from bayeslayer.utils.errors import InputError, counted
+from bayeslayer.utils.labels import ByLabel, as_list, as_text, examples
 
 Kinds: TypeAlias = pd.Series | pd.DataFrame | ByLabel[Hashable] | str
 

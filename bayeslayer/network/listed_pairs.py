@@ -8,9 +8,9 @@ import pandas as pd
 from scipy import sparse
 
 from bayeslayer.network.blocks import Blocks
-from bayeslayer.support.arrays import Matrix, NodeMask
-from bayeslayer.support.errors import InputError, counted, warn
-from bayeslayer.support.labels import NodeIndex, as_list
+from bayeslayer.utils.arrays import Matrix, NodeMask
+from bayeslayer.utils.errors import InputError, counted, warn
+from bayeslayer.utils.labels import NodeIndex, as_list
 
 PairList: TypeAlias = pd.DataFrame | Iterable[Sequence[Hashable]]
 

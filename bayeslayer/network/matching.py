@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from bayeslayer.network.parts import Parts
-from bayeslayer.support.arrays import Ints
-from bayeslayer.support.errors import InputError, counted
-from bayeslayer.support.labels import as_text, examples, natural_order, plain
+from bayeslayer.utils.arrays import Ints
+from bayeslayer.utils.errors import InputError, counted
+from bayeslayer.utils.labels import as_text, examples, natural_order, plain
 
 _NAMES_NODES = re.compile(r"(node[ _]?)?(id|label|name)|node", re.IGNORECASE)
 

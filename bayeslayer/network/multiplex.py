@@ -29,8 +29,8 @@ from bayeslayer.network.matching import carrying
 from bayeslayer.network.node_summary import node_summary
 from bayeslayer.network.parts import Parts
 from bayeslayer.network.similarities import with_node_similarity
-from bayeslayer.support.errors import InputError, counted, warn
-from bayeslayer.support.labels import ByLabel
+from bayeslayer.utils.errors import InputError, counted, warn
+from bayeslayer.utils.labels import ByLabel
 
 if TYPE_CHECKING:
     from networkx import Graph

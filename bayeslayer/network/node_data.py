@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from bayeslayer.support.arrays import Ints, Matrix, PerNode
+from bayeslayer.utils.arrays import Ints, Matrix, PerNode
 
 
 class Categories(NamedTuple):

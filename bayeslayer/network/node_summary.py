@@ -7,8 +7,8 @@ import pandas as pd
 
 from bayeslayer.network.joins import blocks_of
 from bayeslayer.network.parts import Parts
-from bayeslayer.support.errors import counted
-from bayeslayer.support.labels import as_text, examples
+from bayeslayer.utils.errors import counted
+from bayeslayer.utils.labels import as_text, examples
 
 
 def node_summary(parts: Parts) -> pd.DataFrame:

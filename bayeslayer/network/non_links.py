@@ -3,7 +3,7 @@
 import numpy as np
 
 from bayeslayer.network.target import Target
-from bayeslayer.support.arrays import Ends, NodeMask, values_at
+from bayeslayer.utils.arrays import Ends, NodeMask, values_at
 
 
 def sample_non_links(

@@ -4,8 +4,8 @@ import pandas as pd
 from pandas.api import types
 
 from bayeslayer.network.parts import Parts
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.labels import as_text, examples
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.labels import as_text, examples
 
 _ENDS = ("source", "target")
 _VALUES = ("value", "similarity", "distance", "score", "weight")

@@ -10,8 +10,8 @@ import pandas as pd
 from scipy import sparse
 
 from bayeslayer.network.node_data import Categories, NodeData, padded
-from bayeslayer.support.arrays import Ints, Matrix, PerNode
-from bayeslayer.support.labels import NodeIndex, plain, unknown_label
+from bayeslayer.utils.arrays import Ints, Matrix, PerNode
+from bayeslayer.utils.labels import NodeIndex, plain, unknown_label
 
 
 @dataclass(frozen=True)

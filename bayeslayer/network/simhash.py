@@ -12,11 +12,11 @@ from scipy import sparse
 
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.parts import Layer
-from bayeslayer.support.arrays import TINY, Floats, Matrix
-from bayeslayer.support.errors import InputError, check_choice, check_whole
-from bayeslayer.support.labels import NodeIndex
-from bayeslayer.support.memory import blocks, spans
-from bayeslayer.support.settings import METRICS
+from bayeslayer.utils.arrays import TINY, Floats, Matrix
+from bayeslayer.utils.errors import InputError, check_choice, check_whole
+from bayeslayer.utils.labels import NodeIndex
+from bayeslayer.utils.memory import blocks, spans
+from bayeslayer.utils.settings import METRICS
 
 _MAX_STEPS = 5_000
 _TOLERANCE = 1e-10

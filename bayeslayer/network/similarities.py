@@ -11,9 +11,9 @@ from bayeslayer.network.attributes import GAPS
 from bayeslayer.network.matching import labelled, match
 from bayeslayer.network.pair_tables import as_pairs
 from bayeslayer.network.parts import Parts
-from bayeslayer.support.arrays import Ends, Floats, Ints, PerPair
-from bayeslayer.support.errors import InputError, counted
-from bayeslayer.support.memory import blocks
+from bayeslayer.utils.arrays import Ends, Floats, Ints, PerPair
+from bayeslayer.utils.errors import InputError, counted
+from bayeslayer.utils.memory import blocks
 
 KEPT_PAIRS = 500_000  # shared among the nodes of one similarity: all pairs of up to 707 nodes
 FEWEST_KEPT = 50  # for each node, however many there are

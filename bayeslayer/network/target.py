@@ -13,10 +13,10 @@ from bayeslayer.network.listed_pairs import PairList, pair_matrix, wholly_listed
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.parts import Parts
 from bayeslayer.network.simhash import similarity
-from bayeslayer.support.arrays import Ends, Matrix, NodeMask, PairMask, values_at
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.labels import NodeIndex, OneOrMore, as_list, plain, unknown_label
-from bayeslayer.support.settings import Settings
+from bayeslayer.utils.arrays import Ends, Matrix, NodeMask, PairMask, values_at
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.labels import NodeIndex, OneOrMore, as_list, plain, unknown_label
+from bayeslayer.utils.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Target:
 
 
 @dataclass(frozen=True)
-class Lenders:
+class AuxiliaryLayers:
     """The other layers, symmetrised if the target is undirected."""
 
     layers: dict[Hashable, Matrix]  # all that may be used, the most similar first
@@ -117,9 +117,9 @@ def _wanted_layer(
     return name, own.weights, own.directed, blocks_of(parts, guides, own.directed)
 
 
-def choose_lenders(
+def choose_auxiliary_layers(
     net: Multiplex, target: Target, settings: Settings, similar: OneOrMore
-) -> Lenders:
+) -> AuxiliaryLayers:
     """Choose layers by SimHash, or take those that the user named."""
     if not target.n_links and (similar is None or settings.model == "mle"):
         raise InputError(
@@ -129,7 +129,7 @@ def choose_lenders(
     if settings.model == "mle":
         if similar is not None:
             raise InputError("The model mle uses no other layer; drop similar, or use paper.")
-        return Lenders({}, {}, 0)
+        return AuxiliaryLayers({}, {}, 0)
 
     named = None if similar is None else named_layers(net, target, similar)
     if named and not target.n_links:
@@ -152,7 +152,7 @@ def choose_lenders(
         for name, layer in layers.items()
         if recorded[name].directed
     }
-    return Lenders(layers, ranked, n_chosen, one_way)
+    return AuxiliaryLayers(layers, ranked, n_chosen, one_way)
 
 
 def oriented(net: Multiplex, name: Hashable, target: Target, counts: bool) -> Matrix:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from bayeslayer.support.errors import InputError
+from bayeslayer.utils.errors import InputError
 
 
 def require_columns(table: object, columns: Iterable[str], origin: str) -> None:

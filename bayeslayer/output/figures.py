@@ -11,9 +11,9 @@ from matplotlib.ticker import MaxNLocator
 from bayeslayer.output.checks import require_columns
 from bayeslayer.output.drawing import COLOURS, canvas, listing, short, verbatim
 from bayeslayer.result import Result, fitted_of
-from bayeslayer.support.errors import InputError, check_whole, counted
-from bayeslayer.support.settings import MODELS, RULES
-from bayeslayer.support.text import shown
+from bayeslayer.utils.errors import InputError, check_whole, counted
+from bayeslayer.utils.settings import MODELS, RULES
+from bayeslayer.utils.text import shown
 
 _TRACED_PAIRS = 3
 _LEAST_RISE = 1e-9  # stands for no rise on a logarithmic axis

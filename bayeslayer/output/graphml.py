@@ -4,9 +4,9 @@ from collections.abc import Hashable, Iterable
 
 import networkx as nx
 
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.files import PathLike, atomic_write
-from bayeslayer.support.text import fits_xml
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.files import PathLike, atomic_write
+from bayeslayer.utils.text import fits_xml
 
 
 def write_graphml(graph: nx.Graph, path: PathLike) -> None:

@@ -7,13 +7,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
 
+from bayeslayer.explain.support import support_of_pair
+from bayeslayer.output.diagram import BOX_HEIGHT, BOX_WIDTH, WIDTH, Style, diagram
 from bayeslayer.output.drawing import COLOURS, Plot, short, verbatim
-from bayeslayer.output.sketch import BOX_HEIGHT, BOX_WIDTH, WIDTH, Style, sketch
-from bayeslayer.ranking.support import support_of_pair
 from bayeslayer.result import Result, fitted_of
-from bayeslayer.support.errors import check_whole
+from bayeslayer.utils.errors import check_whole
 
-_PIXELS_AN_INCH = 72  # so that a pixel of the sketch is a point
+_PIXELS_AN_INCH = 72  # so that a pixel of the diagram is a point
 _LEGEND_ROW = 18
 
 
@@ -22,7 +22,7 @@ def support(result: Result, source: object, target: object, *, top: int = 10) ->
     fitted = fitted_of(result)
     check_whole("top", top)
     i, j = fitted.target.index.positions([source, target]).tolist()
-    height, boxes, lines, styles = sketch(fitted, i, j, support_of_pair(fitted, i, j, top))
+    height, boxes, lines, styles = diagram(fitted, i, j, support_of_pair(fitted, i, j, top))
     whole = height + _LEGEND_ROW * ((len(styles) + 1) // 2 + 1)
     figure = Plot(figsize=(WIDTH / _PIXELS_AN_INCH, whole / _PIXELS_AN_INCH))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(whole, 0))

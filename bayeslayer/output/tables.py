@@ -12,10 +12,10 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.files import PathLike, atomic_write
-from bayeslayer.support.labels import plain
-from bayeslayer.support.text import fits_xml
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.files import PathLike, atomic_write
+from bayeslayer.utils.labels import plain
+from bayeslayer.utils.text import fits_xml
 
 SUFFIXES = (".csv", ".tsv", ".json", ".xlsx")
 

@@ -1,1 +1,1 @@
-"""What a finished fit answers: the best pairs, their probabilities and their reasons."""
+"""The best pairs of a finished fit, as a table or a graph."""

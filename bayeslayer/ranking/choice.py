@@ -5,35 +5,35 @@ import math
 import numpy as np
 from scipy import special
 
-from bayeslayer.posterior.search import best_pairs
-from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.inference.posterior.search import best_pairs
+from bayeslayer.ranking.query import Query
 from bayeslayer.ranking.shortlist import candidates
-from bayeslayer.ranking.wanted import Wanted
-from bayeslayer.refinement.correction import rate_of
-from bayeslayer.support.arrays import Ends, Pairs, PerPair
-from bayeslayer.support.memory import blocks
+from bayeslayer.reranker.correction import rate_of
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.arrays import Ends, Pairs, PerPair
+from bayeslayer.utils.memory import blocks
 
 # p_top compares each pair with at least this many rivals: those of the highest mean.
 _RIVALS = 50_000
 
 
-def choose(fitted: Fitted, wanted: Wanted, level: float | None) -> tuple[Pairs, Pairs]:
+def choose(fitted: Fitted, query: Query, level: float | None) -> tuple[Pairs, Pairs]:
     """Return the pairs asked for, by their quantile at ``level`` if given, and their rivals."""
-    n_rivals = max(_RIVALS, 3 * wanted.top) if fitted.sampled else wanted.top
-    if fitted.stage_1_alone and not wanted.per_node:
-        return _by_bounds(fitted, wanted, level, n_rivals)
-    i, j, means = candidates(fitted, wanted)
-    best = wanted.best(i, j, means)
+    n_rivals = max(_RIVALS, 3 * query.top) if fitted.sampled else query.top
+    if fitted.stage_1_alone and not query.per_node:
+        return _by_bounds(fitted, query, level, n_rivals)
+    i, j, means = candidates(fitted, query)
+    best = query.best(i, j, means)
     if level is not None:
         # The best by the mean set a bar, which few other pairs can reach.
         values = np.full(len(i), -np.inf)
         values[best] = quantiles(fitted, i[best], j[best], level)
-        hopeful = means * _slack(fitted, level) >= wanted.bars(i, j, values)
+        hopeful = means * _slack(fitted, level) >= query.thresholds(i, j, values)
         hopeful[best] = False
         values[hopeful] = quantiles(fitted, i[hopeful], j[hopeful], level)
-        best = wanted.best(i, j, values)
+        best = query.best(i, j, values)
     rivals = np.argsort(-means, kind="stable")[:n_rivals] if fitted.sampled else best
-    return wanted.oriented(fitted.target, i[best], j[best]), (i[rivals], j[rivals])
+    return query.oriented(fitted.target, i[best], j[best]), (i[rivals], j[rivals])
 
 
 def quantiles(fitted: Fitted, i: Ends, j: Ends, level: float) -> PerPair:
@@ -47,19 +47,19 @@ def quantiles(fitted: Fitted, i: Ends, j: Ends, level: float) -> PerPair:
 
 
 def _by_bounds(
-    fitted: Fitted, wanted: Wanted, level: float | None, n_rivals: int
+    fitted: Fitted, query: Query, level: float | None, n_rivals: int
 ) -> tuple[Pairs, Pairs]:
     """Stage 1 has bounds on its rates, which give the exact answer at any size."""
     rates, target, progress = fitted.rates, fitted.target, fitted.settings.progress
-    rivals = best_pairs(rates, target, n_rivals, wanted.chosen, progress=progress)
+    rivals = best_pairs(rates, target, n_rivals, query.chosen, progress=progress)
     if level is None:
-        return (rivals[0][: wanted.top], rivals[1][: wanted.top]), rivals
+        return (rivals[0][: query.top], rivals[1][: query.top]), rivals
 
     def statistic(i: Ends, j: Ends) -> PerPair:
         return quantiles(fitted, i, j, level)
 
     slack = _slack(fitted, level)
-    return best_pairs(rates, target, wanted.top, wanted.chosen, statistic, slack, progress), rivals
+    return best_pairs(rates, target, query.top, query.chosen, statistic, slack, progress), rivals
 
 
 def _slack(fitted: Fitted, level: float) -> float:

@@ -3,7 +3,7 @@
 import networkx as nx
 import pandas as pd
 
-from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.scoring.fitted import Fitted
 
 
 def reconstructed(fitted: Fitted, ranking: pd.DataFrame) -> nx.Graph:

@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayeslayer.inference.posterior.search import best_pairs
 from bayeslayer.network.target import Target
-from bayeslayer.posterior.search import best_pairs
-from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.ranking.memo import codes_of, distinct
-from bayeslayer.ranking.wanted import Wanted
-from bayeslayer.refinement.proposals import proposed
-from bayeslayer.support.arrays import Ends, Floats, Ints, NodeMask, Pairs, PerPair, values_at
+from bayeslayer.ranking.query import Query
+from bayeslayer.reranker.proposals import proposed
+from bayeslayer.scoring.cache import codes_of, distinct
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.arrays import Ends, Floats, Ints, NodeMask, Pairs, PerPair, values_at
 
 EXACT_PAIRS = 1_000_000
 
@@ -27,19 +27,19 @@ _GROWTHS = 2
 _HOT_NODES = 150
 
 
-def candidates(fitted: Fitted, wanted: Wanted) -> tuple[Ends, Ends, PerPair]:
+def candidates(fitted: Fitted, query: Query) -> tuple[Ends, Ends, PerPair]:
     """Return pairs that are not links, absent or tested, each once, and their scores."""
     target, n = fitted.target, fitted.target.n_nodes
-    exact = is_exact(target, wanted.chosen)
-    lists = _every_pair(target, wanted.chosen) if exact else [_first_list(fitted, wanted)]
-    codes = _open(fitted, wanted.chosen, lists)
+    exact = is_exact(target, query.chosen)
+    lists = _every_pair(target, query.chosen) if exact else [_first_list(fitted, query)]
+    codes = _open(fitted, query.chosen, lists)
     scores = fitted.score(*np.divmod(codes, n))
-    seeds = wanted if wanted.per_node else replace(wanted, top=max(wanted.top, _LEAST_SEEDS))
+    seeds = query if query.per_node else replace(query, top=max(query.top, _LEAST_SEEDS))
     hopeful = np.arange(len(codes))  # a pair that has lost once can never be a seed
     for _ in range(0 if exact else _GROWTHS):
         i, j = np.divmod(codes[hopeful], n)
         best = seeds.best(i, j, scores[hopeful])
-        more = _open(fitted, wanted.chosen, _around(fitted, i[best], j[best]))
+        more = _open(fitted, query.chosen, _around(fitted, i[best], j[best]))
         more = more[~np.isin(more, codes, assume_unique=True)]
         hopeful = np.r_[hopeful[best], len(codes) + np.arange(len(more))]
         codes, scores = np.r_[codes, more], np.r_[scores, fitted.score(*np.divmod(more, n))]
@@ -61,25 +61,25 @@ def _every_pair(target: Target, chosen: NodeMask) -> Iterator[Pairs]:
         yield _product(np.flatnonzero(sources & ~chosen), np.flatnonzero(targets & chosen))
 
 
-def _first_list(fitted: Fitted, wanted: Wanted) -> Pairs:
-    target, everyone = fitted.target, wanted.chosen.all()
+def _first_list(fitted: Fitted, query: Query) -> Pairs:
+    target, everyone = fitted.target, query.chosen.all()
     tested = fitted.outcomes.found.nnz + fitted.outcomes.failed.nnz if fitted.outcomes else 0
     count = _LEAST_PROPOSED
-    while count < _PROPOSED_A_PAIR * (tested + (0 if wanted.per_node else wanted.top)):
+    while count < _PROPOSED_A_PAIR * (tested + (0 if query.per_node else query.top)):
         count *= 2  # in steps, so that the next round of tests finds the same list
-    key = count, wanted.per_node, np.packbits(wanted.chosen).tobytes()
-    last = fitted.kept.get("shortlist")
+    key = count, query.per_node, np.packbits(query.chosen).tobytes()
+    last = fitted.cache.get("shortlist")
     if last is None or last[0] != key:
         progress, budget = fitted.settings.progress, _READ_A_PROPOSED * count + target.links.nnz
-        nodes = None if everyone else np.flatnonzero(wanted.chosen)
+        nodes = None if everyone else np.flatnonzero(query.chosen)
         lists = [
-            best_pairs(fitted.rates, target, count, wanted.chosen, progress=progress, budget=budget)
+            best_pairs(fitted.rates, target, count, query.chosen, progress=progress, budget=budget)
         ]
-        if wanted.per_node:
-            count = _LEAST_PROPOSED_FOR_A_NODE + _PROPOSED_A_PAIR * wanted.per_node
-        lists += proposed(fitted.scene, nodes, count, each=bool(wanted.per_node))
+        if query.per_node:
+            count = _LEAST_PROPOSED_FOR_A_NODE + _PROPOSED_A_PAIR * query.per_node
+        lists += proposed(fitted.scene, nodes, count, each=bool(query.per_node))
         codes = distinct(np.concatenate([codes_of(target, *pairs) for pairs in lists]))
-        fitted.kept["shortlist"] = last = key, codes
+        fitted.cache["shortlist"] = last = key, codes
     return np.divmod(last[1], target.n_nodes)
 
 

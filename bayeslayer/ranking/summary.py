@@ -5,11 +5,11 @@ from dataclasses import replace
 import pandas as pd
 
 from bayeslayer.network.html import summary_html
-from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.ranking.table import rank
-from bayeslayer.support.errors import counted
-from bayeslayer.support.settings import RankOptions
-from bayeslayer.support.text import shown
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.errors import counted
+from bayeslayer.utils.settings import RankOptions
+from bayeslayer.utils.text import shown
 
 _PAIRS = 5
 _MOST_NODES = 2000  # beyond, a ranking takes longer than one expects of showing a value

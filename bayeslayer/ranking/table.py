@@ -5,17 +5,17 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from bayeslayer.calibration.expectation import expect, expected_in_first
+from bayeslayer.explain.support import evidence
 from bayeslayer.ranking.choice import choose, quantiles
-from bayeslayer.ranking.expectation import expect, expected_in_first
-from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.ranking.memo import codes_of
-from bayeslayer.ranking.support import evidence
-from bayeslayer.ranking.wanted import Wanted
-from bayeslayer.support.arrays import Ends, Floats, Pairs, values_at
-from bayeslayer.support.errors import InputError, warn
-from bayeslayer.support.labels import OneOrMore
-from bayeslayer.support.memory import blocks, require_memory
-from bayeslayer.support.settings import RankOptions
+from bayeslayer.ranking.query import Query
+from bayeslayer.scoring.cache import codes_of
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.arrays import Ends, Floats, Pairs, values_at
+from bayeslayer.utils.errors import InputError, warn
+from bayeslayer.utils.labels import OneOrMore
+from bayeslayer.utils.memory import blocks, require_memory
+from bayeslayer.utils.settings import RankOptions
 
 __all__ = ["expected_in_first", "rank"]
 
@@ -31,7 +31,7 @@ _BYTES_A_SHORTLISTED_PAIR = 3000  # with the rivals that it has to beat
 def rank(fitted: Fitted, options: RankOptions, nodes: OneOrMore = None) -> pd.DataFrame:
     options.check_against(fitted.settings, fitted.outcomes is not None)
     levels = {"lower": (1 - options.interval) / 2, "upper": (1 + options.interval) / 2}
-    (i, j), rivals = choose(fitted, _wanted(fitted, options, nodes), levels.get(options.by))
+    (i, j), rivals = choose(fitted, _query(fitted, options, nodes), levels.get(options.by))
 
     index = fitted.target.index
     table = pd.DataFrame({"source": index.take(i), "target": index.take(j)})
@@ -53,7 +53,7 @@ def rank(fitted: Fitted, options: RankOptions, nodes: OneOrMore = None) -> pd.Da
     return table.sort_values(key, ascending=False, kind="stable", ignore_index=True)
 
 
-def _wanted(fitted: Fitted, options: RankOptions, nodes: OneOrMore) -> Wanted:
+def _query(fitted: Fitted, options: RankOptions, nodes: OneOrMore) -> Query:
     target, rates, n = fitted.target, fitted.rates, fitted.target.n_nodes
     chosen = np.ones(n, bool)
     if nodes is not None:
@@ -68,7 +68,7 @@ def _wanted(fitted: Fitted, options: RankOptions, nodes: OneOrMore) -> Wanted:
         needed += min(for_nodes * _BYTES_A_SHORTLISTED_PAIR, 100 * n**2)
         fix = "lower per_node, or name fewer nodes"
     require_memory(needed, f"A ranking of {top:,} pairs", fix)
-    return Wanted(top, options.per_node, chosen)
+    return Query(top, options.per_node, chosen)
 
 
 def _add_probabilities(
@@ -82,7 +82,7 @@ def _add_probabilities(
         return () if missing is None else (_OVERRULED,)
     if missing is None:
         return ()
-    from bayeslayer.ranking.calibration import probabilities  # SciPy's optimisers load slowly
+    from bayeslayer.calibration.curve import probabilities  # SciPy's optimisers load slowly
 
     table["probability"], shared_variance = probabilities(fitted, i, j, missing)
     expect(table, shared_variance)

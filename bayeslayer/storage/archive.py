@@ -13,12 +13,12 @@ import numpy as np
 from scipy import sparse
 
 from bayeslayer import __version__
-from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.storage import contents
 from bayeslayer.storage.channels import Saved
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.files import PathLike, atomic_write
-from bayeslayer.support.memory import require_memory
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.files import PathLike, atomic_write
+from bayeslayer.utils.memory import require_memory
 
 FORMAT = "bayeslayer fit"
 VERSION = 2

@@ -4,38 +4,38 @@ from dataclasses import asdict
 
 import numpy as np
 
+from bayeslayer.inference.posterior.rates import Rates
 from bayeslayer.network.blocks import Blocks
 from bayeslayer.network.node_data import Categories, NodeData
-from bayeslayer.network.target import Lenders, Target
-from bayeslayer.posterior.rates import Rates
-from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.network.target import AuxiliaryLayers, Target
+from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.storage import channels, later_stages
 from bayeslayer.storage.channels import Saved
-from bayeslayer.support.errors import InputError
-from bayeslayer.support.labels import NodeIndex
-from bayeslayer.support.settings import Settings
+from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.labels import NodeIndex
+from bayeslayer.utils.settings import Settings
 
 _TARGET_FIELDS = ("directed", "links", "unknown", "measured", "absent")
 _RATE_FIELDS = ("left", "right", "u", "v", "w", "fold")
 
 
 def encode(fitted: Fitted) -> Saved:
-    target, lenders, rates, data = fitted.target, fitted.lenders, fitted.rates, fitted.node_data
+    target, auxiliary, rates, data = fitted.target, fitted.auxiliary, fitted.rates, fitted.node_data
     return {
         "settings": asdict(fitted.settings),
         "nodes": _label(tuple(target.index.labels)),
         "layer": _label(target.name),
         "target": {name: getattr(target, name) for name in _TARGET_FIELDS},
         "lenders": {
-            "names": _label(tuple(lenders.layers)),
-            "layers": list(lenders.layers.values()),
-            "similarity": list(lenders.similarity.values()),
-            "n_chosen": lenders.n_chosen,
+            "names": _label(tuple(auxiliary.layers)),
+            "layers": list(auxiliary.layers.values()),
+            "similarity": list(auxiliary.similarity.values()),
+            "n_chosen": auxiliary.n_chosen,
             # The place of each directed layer, with its links if they were symmetrised.
             "one_way": [
-                (place, None if target.directed else lenders.one_way[name])
-                for place, name in enumerate(lenders.layers)
-                if name in lenders.one_way
+                (place, None if target.directed else auxiliary.one_way[name])
+                for place, name in enumerate(auxiliary.layers)
+                if name in auxiliary.one_way
             ],
         },
         "rates": {name: getattr(rates, name) for name in _RATE_FIELDS},
@@ -47,7 +47,7 @@ def encode(fitted: Fitted) -> Saved:
         "warnings": fitted.warnings,
         "blocks": asdict(target.blocks),
         "node_data": {name: list(each.items()) for name, each in vars(data).items()},
-        "refinement": fitted.refinement and later_stages.encode_refinement(fitted.refinement),
+        "refinement": fitted.reranker and later_stages.encode_reranker(fitted.reranker),
         "outcomes": fitted.outcomes and later_stages.encode_outcomes(fitted.outcomes),
         "count_scale": fitted.count_scale,
         "version_1": fitted.version_1,
@@ -58,21 +58,21 @@ def decode(content: Saved) -> Fitted:
     """Rebuild a fit. Damage raises a LookupError, a TypeError or a ValueError."""
     if content["version"] == 1:
         content = _from_version_1(content)
-    lenders, data = content["lenders"], content["node_data"]
+    auxiliary, data = content["lenders"], content["node_data"]
     layers, similarity = (
-        dict(zip(lenders["names"], lenders[field], strict=True))
+        dict(zip(auxiliary["names"], auxiliary[field], strict=True))
         for field in ("layers", "similarity")
     )
     one_way = {
-        lenders["names"][place]: lenders["layers"][place] if links is None else links
-        for place, links in lenders.get("one_way", ())
+        auxiliary["names"][place]: auxiliary["layers"][place] if links is None else links
+        for place, links in auxiliary.get("one_way", ())
     }
     decoded = tuple(channels.decode(each, content["version"]) for each in content["channels"])
     blocks = Blocks(**content["blocks"] | {"names": tuple(content["blocks"]["names"])})
     categories = {name: Categories(codes, tuple(x)) for name, (codes, x) in data["categories"]}
     fitted = Fitted(
         Target(content["layer"], NodeIndex(content["nodes"]), **content["target"], blocks=blocks),
-        Lenders(layers, similarity, lenders["n_chosen"], one_way),
+        AuxiliaryLayers(layers, similarity, auxiliary["n_chosen"], one_way),
         Settings(**content["settings"]),
         Rates(channels=decoded, **content["rates"]),
         tuple(content["vectors"]),
@@ -81,7 +81,7 @@ def decode(content: Saved) -> Fitted:
         tuple(content["notes"]),
         tuple(content["warnings"]),
         NodeData(categories, dict(data["numbers"]), dict(data["similarities"])),
-        content["refinement"] and later_stages.decode_refinement(content["refinement"]),
+        content["refinement"] and later_stages.decode_reranker(content["refinement"]),
         content["outcomes"] and later_stages.decode_outcomes(content["outcomes"]),
         float(content["count_scale"]),
         content["version_1"],
@@ -119,8 +119,8 @@ def _label(label: object) -> object:
 def _fit_together(fitted: Fitted) -> bool:
     target, rates, data, n = fitted.target, fitted.rates, fitted.node_data, fitted.target.n_nodes
     square = [target.links, target.unknown, target.absent]
-    square += [*fitted.lenders.layers.values(), *data.similarities.values()]
-    square += fitted.lenders.one_way.values()
+    square += [*fitted.auxiliary.layers.values(), *data.similarities.values()]
+    square += fitted.auxiliary.one_way.values()
     codes = [(each.codes, len(each.values)) for each in data.categories.values()]
     codes.append((target.blocks.kind, len(target.blocks.joins)))
     return (

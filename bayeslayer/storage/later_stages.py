@@ -7,27 +7,27 @@ from dataclasses import fields
 
 import numpy as np
 
-from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.ranking.outcomes import Outcomes
-from bayeslayer.refinement.basis import Basis, Scale
-from bayeslayer.refinement.correction import Correction
-from bayeslayer.refinement.record import HeldOut
-from bayeslayer.refinement.refined import Refinement
+from bayeslayer.reranker.basis import Basis, Scale
+from bayeslayer.reranker.correction import Correction
+from bayeslayer.reranker.record import HeldOut
+from bayeslayer.reranker.reranker import Reranker
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.scoring.outcomes import Outcomes
 from bayeslayer.storage.channels import Saved
 
 
-def encode_refinement(refinement: Refinement) -> Saved:
+def encode_reranker(reranker: Reranker) -> Saved:
     return {
-        "of_links": _encode_correction(refinement.of_links),
-        "of_nodes": refinement.of_nodes and _encode_correction(refinement.of_nodes),
-        "held_out": _fields(refinement.held_out),
+        "of_links": _encode_correction(reranker.of_links),
+        "of_nodes": reranker.of_nodes and _encode_correction(reranker.of_nodes),
+        "held_out": _fields(reranker.held_out),
     }
 
 
-def decode_refinement(saved: Saved) -> Refinement:
+def decode_reranker(saved: Saved) -> Reranker:
     of_nodes = saved["of_nodes"] and _decode_correction(saved["of_nodes"])
     record = saved["held_out"] | {"methods": tuple(saved["held_out"]["methods"])}
-    return Refinement(_decode_correction(saved["of_links"]), of_nodes, HeldOut(**record))
+    return Reranker(_decode_correction(saved["of_links"]), of_nodes, HeldOut(**record))
 
 
 def encode_outcomes(outcomes: Outcomes) -> Saved:
@@ -42,9 +42,9 @@ def decode_outcomes(saved: Saved) -> Outcomes:
 def fit_together(fitted: Fitted) -> bool:
     """Say whether the arrays have the sizes that the rest of the fit implies."""
     n, sizes = fitted.target.n_nodes, []
-    if refinement := fitted.refinement:
-        draws, record = fitted.rates.n_draws * fitted.sampled, refinement.held_out
-        for each in filter(None, (refinement.of_links, refinement.of_nodes)):
+    if reranker := fitted.reranker:
+        draws, record = fitted.rates.n_draws * fitted.sampled, reranker.held_out
+        for each in filter(None, (reranker.of_links, reranker.of_nodes)):
             width = len(each.weights)
             sizes += [(each.usual, (width,)), (each.deviations, (width, draws))]
         sizes += [(record.found, (len(record.methods), len(record.depths)))]

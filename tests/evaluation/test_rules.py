@@ -9,7 +9,7 @@ from networks import gaps, known_pairs, network, with_kinds
 import bayeslayer as bl
 from bayeslayer.evaluation.rules import best_non_links, named_rule
 from bayeslayer.network.target import describe_target
-from bayeslayer.support.settings import RULES
+from bayeslayer.utils.settings import RULES
 
 
 def alike(rows):

@@ -8,7 +8,6 @@ from scipy import sparse
 import bayeslayer as bl
 from bayeslayer.evidence import catalogue as evidence
 from bayeslayer.evidence import core
-from bayeslayer.kernels import chains
 from bayeslayer.network.multiplex import parts_of
 from bayeslayer.network.target import describe_target
 
@@ -20,7 +19,7 @@ def channels_of(net, **options):
 @given(st.integers(0, 999), st.booleans(), st.booleans(), st.sampled_from([0.02, 0.1, 0.4]))
 def test_no_channel_sees_its_own_pairs_link(seed, directed, large, density):
     net, unmeasured = gaps(network(10, directed, seed=seed, density=density))
-    target, lenders, _ = prepared(net, **unmeasured)
+    target, auxiliary, _ = prepared(net, **unmeasured)
     i, j = non_links(net)
     pair = np.random.default_rng(seed).choice(np.flatnonzero(target.is_known(i, j)), 1)
     i, j = i[pair], j[pair]
@@ -33,8 +32,8 @@ def test_no_channel_sees_its_own_pairs_link(seed, directed, large, density):
         if large:  # a core of five or six nodes
             patch.setattr(core, "MOST_NODES", 7)
             patch.setattr(core, "LEAST_NODES", 5)
-        before = evidence.build_channels(target, lenders)
-        after = evidence.build_channels(describe_target(linked, "a", **unmeasured), lenders)
+        before = evidence.build_channels(target, auxiliary)
+        after = evidence.build_channels(describe_target(linked, "a", **unmeasured), auxiliary)
     for old, new in zip(before, after, strict=True):
         # Equal but for the last digit of float32, and a zero stays exactly zero.
         np.testing.assert_allclose(new.at(i, j), old.at(i, j), rtol=3e-7, err_msg=old.name)
@@ -42,9 +41,9 @@ def test_no_channel_sees_its_own_pairs_link(seed, directed, large, density):
 
 @pytest.mark.parametrize("directed", [True, False])
 def test_every_view_of_a_channel_agrees(directed, as_if_large, monkeypatch):
-    monkeypatch.setattr(chains, "_HUB_DEGREE", 8)
-    monkeypatch.setattr(chains, "_LONG_COLUMN", 4)
-    monkeypatch.setattr("bayeslayer.support.memory.BLOCK", 100)
+    monkeypatch.setattr(sparse_product, "_HUB_DEGREE", 8)
+    monkeypatch.setattr(sparse_product, "_LONG_COLUMN", 4)
+    monkeypatch.setattr("bayeslayer.utils.memory.BLOCK", 100)
     i, j = np.nonzero(1 - np.eye(25))
     scale = np.random.default_rng(0).random(25)
     for name, channel in channels_of(network(25, directed)).items():

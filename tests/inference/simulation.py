@@ -20,13 +20,14 @@ class World:
     def __init__(self, n, directed, counts=False, inference="gibbs", **options):
         self.directed, self.counts = directed, counts
         net = network(n, directed, density=0.2)
-        self.target, lenders, self.settings = prepared(
+        self.target, auxiliary, self.settings = prepared(
             net, n_components=2, counts=counts, inference=inference, progress=False, **options
         )
         self.channels = [
-            Channel(Key(Reason.OTHER_LAYERS, name), lenders.layers[name].toarray()) for name in "bc"
+            Channel(Key(Reason.OTHER_LAYERS, name), auxiliary.layers[name].toarray())
+            for name in "bc"
         ]
-        self.model, _ = adaptive.build(self.target, lenders, self.settings, self.channels)
+        self.model, _ = adaptive.build(self.target, auxiliary, self.settings, self.channels)
 
     def prior_draw(self, rng):
         return {

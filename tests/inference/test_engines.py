@@ -12,7 +12,7 @@ from networks import network
 import bayeslayer as bl
 from bayeslayer.inference import gibbs
 from bayeslayer.inference.chains import iterate, run_chains
-from bayeslayer.support.settings import ENGINES, Settings
+from bayeslayer.utils.settings import ENGINES, Settings
 
 
 @jax.tree_util.register_dataclass

@@ -12,7 +12,7 @@ from scipy import stats
 from simulation import World
 
 from bayeslayer.inference.em import find_mode
-from bayeslayer.kernels import variates
+from bayeslayer.linalg import variates
 
 
 def draws_of(model, settings):

@@ -28,7 +28,7 @@ from scipy.io import savemat
 import bayeslayer as bl
 from bayeslayer.io import read_labels, read_pairs
 from bayeslayer.io.table import tidy
-from bayeslayer.support.formats import FORMATS
+from bayeslayer.utils.formats import FORMATS
 
 AWKWARD = ["NA", "nan", "007", "7", "a b", "a,b", "a;b", 'a"b', "#a", "=1+1", "source", "layer"]
 LABELS = st.sampled_from(AWKWARD) | st.text(

@@ -159,10 +159,10 @@ def test_the_objective_never_falls(seed, directed):
 
 
 def test_a_layers_prior_weight_rises_with_its_similarity():
-    target, lenders, settings = prepared(network())
-    name, means = next(iter(lenders.chosen)), []
+    target, auxiliary, settings = prepared(network())
+    name, means = next(iter(auxiliary.chosen)), []
     for mu in (0.2, 0.5, 0.9):
-        changed = replace(lenders, similarity=lenders.similarity | {name: mu})
+        changed = replace(auxiliary, similarity=auxiliary.similarity | {name: mu})
         model, channels = build_model(target, changed, settings)
         means.append(np.divide(*model.priors["w"])[[c.layer for c in channels].index(0)])
     assert means[0] < means[1] < means[2]

@@ -16,7 +16,7 @@ import bayeslayer as bl
 from bayeslayer.inference.em import climb
 from bayeslayer.models import paper
 from bayeslayer.network.blocks import Blocks
-from bayeslayer.network.target import Lenders, describe_target
+from bayeslayer.network.target import AuxiliaryLayers, describe_target
 
 
 def naive_x_and_w(net, model, empty_rate=100, **unmeasured):
@@ -58,8 +58,8 @@ def test_em_equals_a_naive_loop_step_by_step(case, model, dense):
     if case == "gaps":
         net, unmeasured = gaps(net)
     options = {"n_components": 3, "counts": case == "counts", "max_iter": 1, "tol": 0}
-    target, lenders, settings = prepared(net, model=model, **options, **unmeasured)
-    built = paper.build(target, lenders, settings, dense)
+    target, auxiliary, settings = prepared(net, model=model, **options, **unmeasured)
+    built = paper.build(target, auxiliary, settings, dense)
     params = built.start(np.random.default_rng(0))
     x, w = naive_x_and_w(net, model, **unmeasured)
     s, t = (params[name].astype(float) for name in "ST")
@@ -155,13 +155,13 @@ def test_nuts_gives_true_intervals_for_large_undirected_counts():
 @pytest.mark.parametrize(("model", "directed"), [("paper", True), ("paper", False), ("mle", True)])
 def test_pairs_outside_the_kinds_are_no_pairs(model, directed, dense):
     net, unmeasured = gaps(network(directed=directed))
-    target, lenders, settings = prepared(net, model=model, n_components=3, **unmeasured)
+    target, auxiliary, settings = prepared(net, model=model, n_components=3, **unmeasured)
     kind, joins = np.arange(14) % 3, np.array([[0, 1, 0], [0, 1, 0], [0, 0, 0]], bool)
     joins = joins if directed else joins | joins.T
     allowed = joins[np.ix_(kind, kind)]
     links = sparse.csr_array(target.links.toarray() * allowed)
     target = replace(target, links=links, blocks=Blocks(kind, joins))
-    built = paper.build(target, lenders, settings, dense)
+    built = paper.build(target, auxiliary, settings, dense)
     x, w = (each * allowed for each in naive_x_and_w(net, model, **unmeasured))
     start = built.start(np.random.default_rng(0))
     swept, objective = jax.jit(paper.Paper.sweep)(built, start)
@@ -176,8 +176,8 @@ def worked_prior(target_links, similarity):
     first[0, 1] = second[0, 1] = second[0, 2] = 1
     net = bl.Multiplex.from_matrices({"a": target_links}, directed=True)
     layers = {"b": sparse.csr_array(first), "c": sparse.csr_array(second)}
-    lenders = Lenders(layers, dict(zip(layers, similarity, strict=True)), 2)
-    found = paper.prior(describe_target(net, "a"), lenders)
+    auxiliary = AuxiliaryLayers(layers, dict(zip(layers, similarity, strict=True)), 2)
+    found = paper.prior(describe_target(net, "a"), auxiliary)
     return [[matrix[pair] for matrix in found] for pair in [(0, 1), (0, 2), (1, 2)]]
 
 

@@ -16,7 +16,7 @@ from bayeslayer.network import similarities
 from bayeslayer.network.multiplex import parts_of
 from bayeslayer.network.non_links import sample_non_links
 from bayeslayer.network.target import describe_target
-from bayeslayer.support.labels import natural_order
+from bayeslayer.utils.labels import natural_order
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayeslayer.DataWarning")
 

@@ -9,7 +9,7 @@ from networks import network
 
 import bayeslayer as bl
 from bayeslayer.network.simhash import centralities
-from bayeslayer.support.settings import METRICS
+from bayeslayer.utils.settings import METRICS
 
 
 def of(graph):

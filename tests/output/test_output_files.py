@@ -11,7 +11,7 @@ import pytest
 
 import bayeslayer as bl
 from bayeslayer.output import tables
-from bayeslayer.support.text import shown
+from bayeslayer.utils.text import shown
 
 FORMULAS = ["=1+1", "@x", "-2+3", "+1", "\t=1", " =1", "\r=1", "＝1"]
 HARMLESS = ["007", "NA", "#N/A", "-2", "a=b", "a,b", 'say "x"', "a\n=1", "a\r=1", "基因", "é"]

@@ -21,7 +21,7 @@ from bayeslayer.io.spare import Spare
 from bayeslayer.io.table import Table, named_table
 from bayeslayer.io.weights import TRUTH
 from bayeslayer.io.workbook import sheet_rows
-from bayeslayer.support.errors import counted
+from bayeslayer.utils.errors import counted
 
 _ENDS = ("source", "target")
 _ABSENT = ("-", "")

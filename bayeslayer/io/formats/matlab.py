@@ -16,7 +16,7 @@ from bayeslayer.io.formats import tables
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
 from bayeslayer.io.variables import Array, check_indices, read_variables
-from bayeslayer.support.errors import InputError
+from bayeslayer.utils.errors import InputError
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15

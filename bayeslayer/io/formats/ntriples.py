@@ -5,7 +5,7 @@ import re
 from bayeslayer.io.catalogue import distinct_labels
 from bayeslayer.io.links import Links, link_frame
 from bayeslayer.io.source import Source
-from bayeslayer.support.errors import counted
+from bayeslayer.utils.errors import counted
 
 _NODE = r"<[^<>\s]+>|_:[^\s<]*[^\s<.]"
 _LITERAL = r'"(?:[^"\\]|\\.)*+"(?:\^\^<[^<>\s]+>|@[\w-]+)?'

@@ -13,7 +13,7 @@ from bayeslayer.io.matrix import is_matrix, read_matrix
 from bayeslayer.io.rows import read_rows
 from bayeslayer.io.source import Source
 from bayeslayer.io.table import Table
-from bayeslayer.support.errors import InputError
+from bayeslayer.utils.errors import InputError
 
 
 def read(source: Source) -> Links:

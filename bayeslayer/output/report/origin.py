@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayeslayer.ranking.fitted import Fitted
 from bayeslayer.result import Result
-from bayeslayer.support.settings import RankOptions
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.settings import RankOptions
 
 
 class Origin(NamedTuple):
@@ -32,7 +32,7 @@ def python_origin(result: Result, ranking: pd.DataFrame) -> Origin:
 def fingerprint(fitted: Fitted) -> str:
     """Return a SHA-256 of the labels and links that the fit saw, whichever way they were read."""
     digest = hashlib.sha256(ascii(list(map(str, fitted.target.index.labels))).encode())
-    layers = {fitted.target.name: fitted.target.links} | fitted.lenders.layers
+    layers = {fitted.target.name: fitted.target.links} | fitted.auxiliary.layers
     for name in sorted(layers, key=str):
         digest.update(ascii(str(name)).encode())
         layer = layers[name].sorted_indices()

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from bayeslayer.evidence.keys import Reason
-from bayeslayer.output.sketch import sketch
-from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.ranking.support import Support, parts_by_kind, supports
-from bayeslayer.ranking.support_clues import ATTRIBUTE, SIMILARITY
-from bayeslayer.support.arrays import Ends, Ints, Matrix
-from bayeslayer.support.errors import counted
-from bayeslayer.support.text import printable
+from bayeslayer.explain.support import Support, parts_by_kind, supports
+from bayeslayer.explain.support_clues import ATTRIBUTE, SIMILARITY
+from bayeslayer.output.diagram import diagram
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.arrays import Ends, Ints, Matrix
+from bayeslayer.utils.errors import counted
+from bayeslayer.utils.text import printable
 
 MAIN = 0.1  # the share of what speaks for a pair from which a kind of evidence counts as a main one
 _WORTH_A_LINE = 0.03
@@ -77,7 +77,7 @@ def opened(fitted: Fitted, i: Ends, j: Ends) -> list[Opened]:
         content: dict[str, object] = {
             "nodes": [_about(fitted, node, *counts[node].tolist()) for node in (a, b)],
             "reasons": lines,
-            "sketch": sketch(fitted, a, b, clues) if clues else None,
+            "diagram": diagram(fitted, a, b, clues) if clues else None,
         }
         rows.append(Opened(shares, content))
     return rows

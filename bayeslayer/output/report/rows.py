@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayeslayer.output import sketch
+from bayeslayer.output import diagram
 from bayeslayer.output.report.reasons import Kind, Opened, opened
 from bayeslayer.output.tables import delimited_lines, utf8
-from bayeslayer.ranking.fitted import Fitted
-from bayeslayer.support.labels import as_text
-from bayeslayer.support.memory import require_memory
-from bayeslayer.support.text import printable, shown
+from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.labels import as_text
+from bayeslayer.utils.memory import require_memory
+from bayeslayer.utils.text import printable, shown
 
 _DOT_COLUMNS = 6
 _BYTES_A_ROW = 50_000  # while the page is put together
@@ -49,7 +49,7 @@ def pair_list(fitted: Fitted, ranking: pd.DataFrame) -> PairList:
         "probability": _numbers(table["probability"]) if "probability" in table else None,
         "shares": [[round(row.shares.get(kind, 0), 2) for kind in kinds] for row in rows],
         "opened": [row.content for row in rows],
-        "box": [sketch.WIDTH, sketch.BOX_WIDTH, sketch.BOX_HEIGHT],
+        "box": [diagram.WIDTH, diagram.BOX_WIDTH, diagram.BOX_HEIGHT],
         # Written here, so that a download guards its labels exactly as every other CSV does.
         "csv": [utf8(line).decode() for line in (header, *lines)],
     }

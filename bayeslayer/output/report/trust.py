@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from bayeslayer.ranking.expectation import expected_in_first
-from bayeslayer.ranking.fitted import Fitted
+from bayeslayer.calibration.expectation import expected_in_first
+from bayeslayer.scoring.fitted import Fitted
 
 _MEANINGS = {
     "bayeslayer": "the model that made this list",

@@ -1,0 +1,73 @@
+"""The pairs that the second stage learns from."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from bayeslayer.inference.posterior.rates import Rates
+from bayeslayer.network.target import Target
+from bayeslayer.reranker.correction import with_stage_1
+from bayeslayer.reranker.features.catalogue import Values, describe
+from bayeslayer.reranker.folds import Fold
+from bayeslayer.reranker.negative_sampler import NegativeSampler
+from bayeslayer.reranker.scene import Scene
+from bayeslayer.reranker.surroundings import Surroundings
+from bayeslayer.utils.arrays import Ints, PairMask, PerPair
+
+_MOST_LINKS = 10_000  # of a fold's hidden links; more would cost time and teach little
+_DRAWS_A_LINK, _LEAST_DRAWS, _MOST_DRAWS = 2, 1000, 9000  # from each proposal
+
+
+class Examples(NamedTuple):
+    """Hidden links and sampled non-links, as their folds see them."""
+
+    values: Values
+    rates: PerPair  # in stage 1
+    is_link: PairMask
+    rarity: PerPair  # 1 / the chance that a non-link, if the pair were one, would be an example
+    share: PerPair  # the chance that a link, if the pair were one, would be an example
+    fold: Annotated[Ints, "pairs"]
+    pair: Annotated[Ints, "pairs"]  # a non-link has the same number in every fold
+
+    @property
+    def weight(self) -> PerPair:
+        """How many of its fold's non-links an example stands for, or 1 for a link."""
+        return np.where(self.is_link, 1, self.rarity)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Examples"]) -> "Examples":
+        values = {
+            key: np.concatenate([each.values[key] for each in parts]) for key in parts[0].values
+        }
+        return cls(values, *map(np.concatenate, list(zip(*parts, strict=True))[1:]))
+
+
+def examples_of(
+    fold: Fold,
+    number: int,
+    stage_1: Callable[[], Rates],
+    whole: Target,
+    around: Surroundings,
+    seed: int,
+) -> Examples:
+    """``stage_1`` fits the fold. It is called last, so that it never shares memory with a scene."""
+    scene, rng = Scene(fold.target, around), np.random.default_rng([seed, number])
+    hidden = len(fold.hidden[0])
+    taken = np.sort(rng.permutation(hidden)[:_MOST_LINKS])
+    draws = int(np.clip(_DRAWS_A_LINK * len(taken), _LEAST_DRAWS, _MOST_DRAWS))
+    sampler = NegativeSampler(scene, fold.nodes, draws)
+    others = sampler.draw(whole, rng)
+    i, j = (np.r_[own[taken], end] for own, end in zip(fold.hidden, others, strict=True))
+    values, rarity = describe(scene, i, j), sampler.rarity(i, j)
+    del scene, sampler
+    means = stage_1().mean_at(i, j)
+    return Examples(
+        with_stage_1(values, means),
+        means,
+        np.arange(len(i)) < len(taken),
+        rarity,
+        np.full(len(i), fold.share * len(taken) / hidden),
+        np.full(len(i), number),
+        i * whole.n_nodes + j,
+    )

@@ -1,0 +1,150 @@
+"""The options of a fit, checked once."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeAlias
+
+from bayeslayer.utils.errors import InputError, check_between, check_choice, check_whole
+
+# None until ``Settings.completed``, and then a number, which is all that models and engines see.
+Defaulted: TypeAlias = Any
+
+METRICS = ("hamming", "pearson")
+TOP = 20
+RANKINGS = ("mean", "lower", "upper")
+RULES = ("votes_x_degrees", "l3", "nearest_partner")
+GAPS = ("links", "nodes")
+SCORINGS = ("held_out", "whole_layer")
+
+MODELS: dict[str, dict[str, Defaulted]] = {
+    "adaptive": {"n_components": 10, "n_similar": 20},
+    "paper": {"n_components": 50, "n_similar": 5},
+    "mle": {"n_components": 50},
+}
+# Of the adaptive model's Gamma priors.
+PRIOR_SHAPES = {"s": 1.0, "t": 1.0, "lam": 0.3, "u": 8.0, "v": 8.0, "w": 0.3}
+ENGINES: dict[str, dict[str, Defaulted]] = {
+    "map": {},
+    "gibbs": {"chains": 4, "warmup": 200, "draws": 250, "thin": 2},
+    "nuts": {"chains": 4, "warmup": 400, "draws": 400, "thin": 1, "target_accept": 0.9},
+    "svi": {"chains": 4, "warmup": 3000, "draws": 250},
+}
+_SAMPLING_OPTIONS = ("chains", "warmup", "draws", "thin", "target_accept")
+
+# Beyond this even float64 cannot hold a weight of 1 beside the rate of an empty pair.
+_MAX_EMPTY_RATE = 1e12
+
+
+@dataclass(frozen=True)
+class Settings:
+    """See :func:`bayeslayer.fit`. None stands for the model's or the engine's own default."""
+
+    model: str = "adaptive"
+    inference: str = "map"
+    n_components: Defaulted = None
+    n_similar: Defaulted = None
+    counts: bool = False
+    bits: int = 512
+    metric: str = "hamming"
+    empty_rate: float = 100
+    max_iter: int = 2000
+    tol: float = 1e-5
+    restarts: int = 1
+    seed: int = 0
+    chains: Defaulted = None
+    warmup: Defaulted = None
+    draws: Defaulted = None
+    thin: Defaulted = None
+    target_accept: Defaulted = None
+    progress: bool = True
+    refine: bool = True
+
+    def __post_init__(self) -> None:
+        check_choice("model", self.model, MODELS)
+        check_choice("inference", self.inference, ENGINES)
+        check_choice("metric", self.metric, METRICS)
+        check_between("empty_rate", self.empty_rate, 0, _MAX_EMPTY_RATE * 1.001)
+        check_between("tol", self.tol, 0, closed=True)
+        check_whole("seed", self.seed, least=0)
+        for name in ("bits", "max_iter", "restarts"):
+            check_whole(name, getattr(self, name))
+        least = {"n_components": 1, "n_similar": 1, "chains": 1, "warmup": 1, "draws": 4, "thin": 1}
+        for name, value in least.items():
+            if getattr(self, name) is not None:
+                check_whole(name, getattr(self, name), value)
+        if self.target_accept is not None:
+            check_between("target_accept", self.target_accept, 0, 1)
+        for name in ("counts", "refine"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} is {getattr(self, name)!r}; use True or False.")
+        for name in _SAMPLING_OPTIONS:
+            if getattr(self, name) is not None and name not in ENGINES[self.inference]:
+                users = " or ".join(engine for engine in ENGINES if name in ENGINES[engine])
+                raise InputError(
+                    f"{name} does nothing under inference={self.inference!r}; leave it out, or "
+                    f"set inference to {users}."
+                )
+        if self.inference == "gibbs" and self.model != "adaptive":
+            raise InputError(
+                f"Gibbs sampling is for the model adaptive; for {self.model}, set inference to "
+                "nuts or svi."
+            )
+
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> "Settings":
+        """Build from keywords that a caller passes on to many fits."""
+        names = [field.name for field in fields(cls)]
+        for stray in options.keys() - set(names):
+            raise InputError(f"{stray} is no option here; use any of: {', '.join(names)}.")
+        return cls(**options)
+
+    def require_draws(self, purpose: str) -> None:
+        if self.inference == "map":
+            raise InputError(
+                f"{purpose} needs posterior draws, and a MAP fit has none; set inference to gibbs, "
+                "nuts or svi."
+            )
+
+    def completed(self) -> "Settings":
+        """Fill in the model's and the engine's defaults."""
+        defaults = MODELS[self.model] | ENGINES[self.inference]
+        defaults = {name: value for name, value in defaults.items() if getattr(self, name) is None}
+        return replace(self, **defaults, refine=bool(self.refine) and self.model == "adaptive")
+
+    def at_the_mode(self) -> "Settings":
+        """Return the settings of a quiet MAP fit of the same model."""
+        unused: dict[str, Defaulted] = dict.fromkeys(_SAMPLING_OPTIONS)
+        return replace(self, inference="map", progress=False, **unused)
+
+
+@dataclass(frozen=True)
+class RankOptions:
+    """See :meth:`bayeslayer.Result.rank`."""
+
+    top: int | None = None  # 20, or with per_node no limit
+    by: str = "mean"
+    missing: float | None = None
+    interval: float = 0.9
+    per_node: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.top is None and self.per_node is None:
+            object.__setattr__(self, "top", TOP)
+        for name in ("top", "per_node"):
+            if getattr(self, name) is not None:
+                check_whole(name, getattr(self, name))
+        check_choice("by", self.by, RANKINGS)
+        check_between("interval", self.interval, 0, 1)
+        if self.missing is not None:
+            check_between("missing", self.missing, 0, 1)
+
+    def check_against(self, settings: Settings, tested: bool = False) -> None:
+        """Refuse a ranking that such a fit cannot give. With outcomes of tests it gives any."""
+        if tested:
+            return
+        if self.by != "mean":
+            settings.require_draws(f"Ranking by {self.by}")
+        if self.missing is not None and settings.model != "adaptive":
+            raise InputError(
+                f"The scores of the model {settings.model} are no probabilities; drop missing, or "
+                "use the model adaptive on a layer that has links."
+            )
