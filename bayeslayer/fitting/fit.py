@@ -190,6 +190,7 @@ def fit_quietly(
         run(target, auxiliary, used),
         notes=(*notes, *why_none),
         node_data=parts_of(net).node_data,
+        pair_data=parts_of(net).pair_data,
         count_scale=count_scale,
         reranker=reranker,
     )

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from bayeslayer.network.node_data import Categories, NodeData, padded
+from bayeslayer.network.pair_data import PairData
 from bayeslayer.utils.arrays import Ints, Matrix, PerNode
 from bayeslayer.utils.labels import NodeIndex, plain, unknown_label
 
@@ -40,6 +41,8 @@ class Parts:
     carried: pd.DataFrame | None = None  # by node label; unused until the user names a column
     n_new: int = 0  # the last nodes, which came from node tables and were never measured
     dated: pd.DataFrame | None = None  # by position: layer, source, target; then date and weight
+    pair_data: PairData = field(default_factory=dict)
+    names: tuple[str, ...] = ()  # for people to read: one for each node, or none at all
 
     def noting(self, note: str) -> "Parts":
         return replace(self, notes=(*self.notes, note))

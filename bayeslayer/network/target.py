@@ -31,6 +31,11 @@ class Target:
     measured: NodeMask  # False for a node all of whose pairs are unknown
     absent: Matrix
     blocks: Blocks
+    names: tuple[str, ...] = ()  # for people to read: one for each node, or none at all
+
+    def name_of(self, node: int) -> str:
+        """Return what people call a node: its name, or else its label."""
+        return (self.names[node] if self.names else "") or str(self.index.labels[node])
 
     @property
     def n_nodes(self) -> int:
@@ -94,7 +99,9 @@ def describe_target(
     keep = sparse.diags_array(measured.astype(float))
     open_pairs = sparse.csr_array(keep @ open_pairs @ keep).sorted_indices()
     links = links if counts else links.sign()
-    return Target(name, index, directed, links, open_pairs, measured, absent_pairs, blocks)
+    return Target(
+        name, index, directed, links, open_pairs, measured, absent_pairs, blocks, parts.names
+    )
 
 
 def _wanted_layer(

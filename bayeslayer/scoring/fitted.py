@@ -8,6 +8,7 @@ import numpy as np
 
 from bayeslayer.inference.posterior.rates import Rates
 from bayeslayer.network.node_data import NodeData
+from bayeslayer.network.pair_data import PairData
 from bayeslayer.network.target import AuxiliaryLayers, Target
 from bayeslayer.reranker.correction import log_odds, rate_of
 from bayeslayer.reranker.features.catalogue import core_features
@@ -37,6 +38,7 @@ class Fitted:
     outcomes: Outcomes | None = None
     count_scale: float = 1.0  # a link's mean count, where counts were too uneven to be fitted
     version_1: bool = False  # first saved in that format
+    pair_data: PairData = field(default_factory=dict)
     # Nothing in here depends on the outcomes, so the fits of all rounds share it.
     cache: Cache = field(default_factory=Cache, repr=False, compare=False)
 
