@@ -8,6 +8,7 @@ from scipy import sparse
 import bayeslayer as bl
 from bayeslayer.evidence import catalogue as evidence
 from bayeslayer.evidence import core
+from bayeslayer.linalg import sparse_product
 from bayeslayer.network.multiplex import parts_of
 from bayeslayer.network.target import describe_target
 
