@@ -12,7 +12,6 @@ import numpy as np
 from bayeslayer.linalg.patterns import entries
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.arrays import Ends, Floats, PerPair
-from bayeslayer.utils.settings import PRIOR_SHAPES
 
 Terms: TypeAlias = Annotated[Floats, "entries terms"]
 
@@ -41,7 +40,7 @@ def link_rates(fitted: Fitted) -> PerPair:
             n = m.sum(axis=0)
         else:
             n = np.column_stack([np.bincount(owner, column) for column in m.T])[owner]
-        return 1 - m / (PRIOR_SHAPES[name] + n)
+        return 1 - m / (fitted.settings.prior_shapes[name] + n)
 
     without = rate_of_link(
         groups * share("s", groups, i) * share("t", groups, j),

@@ -1,6 +1,6 @@
 """Fitting a layer, and handing its model to NumPyro."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -47,6 +47,8 @@ def fit(
     target_accept: float | None = None,
     progress: bool = True,
     refine: bool = True,
+    amounts: bool = False,
+    priors: Mapping[str, float] | None = None,
 ) -> Result:
     """Fit one layer of a network, so that its missing links can be ranked.
 
@@ -77,6 +79,10 @@ def fit(
         target_accept: The acceptance rate that NUTS aims for.
         progress: Whether long work shows a progress bar, on a terminal.
         refine: Whether the model "adaptive" gets its second stage. The others never do.
+        amounts: Whether to learn from the layer's weights how large a missing link would be.
+        priors: The shapes of Gamma priors by site, such as ``{"w": 1.0}``. The sites are s, t, lam,
+            u, v and w for "adaptive", and S and T for a sampled "paper" or "mle". A prior keeps its
+            mean, and a larger shape holds the parameters closer to it.
 
     Raises:
         InputError: An argument cannot be used, or the fit would not fit in memory.
@@ -101,6 +107,8 @@ def fit(
         target_accept=target_accept,
         progress=progress,
         refine=refine,
+        amounts=amounts,
+        priors=priors,
     )
     warn_of_undeclared_kinds(net)
     fitted = fit_quietly(net, layer, settings, similar, unknown, unknown_nodes, absent)

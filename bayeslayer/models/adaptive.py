@@ -22,7 +22,7 @@ from bayeslayer.models.stack import Stack
 from bayeslayer.models.sweep import Adaptive
 from bayeslayer.network.target import AuxiliaryLayers, Target
 from bayeslayer.utils.arrays import Floats
-from bayeslayer.utils.settings import PRIOR_SHAPES, Settings
+from bayeslayer.utils.settings import Settings
 
 # A priori, the layers' own channels together weigh as much as this many other channels.
 _LAYERS_WEIGH = 4
@@ -35,7 +35,7 @@ def build(
     """Return the model, and those of the channels that are not empty."""
     dtype = np.float64 if settings.counts else np.float32  # of the tables; counts may be any size
     stack = Stack(channels, target, dtype)
-    channels, priors = stack.channels, _priors(target, auxiliary, settings.n_components, stack)
+    channels, priors = stack.channels, _priors(target, auxiliary, settings, stack)
     if settings.inference != "map":
         from bayeslayer.models.sampled import Sampled
 
@@ -58,15 +58,16 @@ def _known(target: Target) -> tuple[Exposure, Exposure]:
 
 
 def _priors(
-    target: Target, auxiliary: AuxiliaryLayers, k: int, stack: Stack
+    target: Target, auxiliary: AuxiliaryLayers, settings: Settings, stack: Stack
 ) -> dict[str, tuple[Floats, Floats]]:
     """Each prior mean lets the groups, or the channels, account for all observed links alone."""
     links = target.links.sum() / (1 if target.directed else 2)
     pairs = sum(int(sources.sum()) * int(targets.sum()) for sources, targets in target.blocks)
     means = {name: np.ones(()) for name in "stuv"}
-    means["lam"] = links / (k * pairs)
+    means["lam"] = links / (settings.n_components * pairs)
     means["w"] = _prior_shares(stack.channels, auxiliary) * links / stack.totals
-    return {name: (np.array(shape), shape / means[name]) for name, shape in PRIOR_SHAPES.items()}
+    shapes = settings.prior_shapes
+    return {name: (np.array(shape), shape / means[name]) for name, shape in shapes.items()}
 
 
 def _prior_shares(

@@ -27,9 +27,6 @@ from bayeslayer.utils.settings import Settings
 # Without this floor, float32 rates underflow into ties.
 FLOOR = 1e-12
 
-# Of the Gamma prior on S and T, without which a sampler drifts along S·c, T/c.
-_FACTOR_SHAPE = 0.3
-
 
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
@@ -39,6 +36,7 @@ class Paper:
     factor_mean: Floats
     shape: tuple[int, int] = static()  # of S and of T
     directed: bool = static()
+    prior_shapes: tuple[float, float] = static()  # of S and of T
 
     def start(self, rng: np.random.Generator) -> Params:
         return {name: floats(rng.uniform(size=self.shape)) for name in "ST"}
@@ -57,9 +55,11 @@ class Paper:
         import numpyro
         from numpyro import distributions as dist
 
-        gamma = dist.Gamma(_FACTOR_SHAPE, _FACTOR_SHAPE / self.factor_mean)
-        prior = gamma.expand(self.shape).to_event().mask(factor_prior)
-        s, t = numpyro.sample("S", prior), numpyro.sample("T", prior)
+        priors = (dist.Gamma(a, a / self.factor_mean) for a in self.prior_shapes)
+        s, t = (
+            numpyro.sample(site, prior.expand(self.shape).to_event().mask(factor_prior))
+            for site, prior in zip("ST", priors, strict=True)
+        )
         rates, repeats = self.x[0].dot(s, t), 1
         if factor_prior and not self.directed:
             rates, repeats = (rates + self.x[0].dot(t, s)) / 2, 2
@@ -121,6 +121,7 @@ def build(
         floats(factor_mean),
         (n, settings.n_components),
         target.directed,
+        (settings.prior_shapes["S"], settings.prior_shapes["T"]),
     )
 
 

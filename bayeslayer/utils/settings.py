@@ -1,6 +1,7 @@
 """The options of a fit, checked once."""
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, TypeAlias
 
 from bayeslayer.utils.errors import InputError, check_between, check_choice, check_whole
@@ -20,8 +21,13 @@ MODELS: dict[str, dict[str, Defaulted]] = {
     "paper": {"n_components": 50, "n_similar": 5},
     "mle": {"n_components": 50},
 }
-# Of the adaptive model's Gamma priors.
-PRIOR_SHAPES = {"s": 1.0, "t": 1.0, "lam": 0.3, "u": 8.0, "v": 8.0, "w": 0.3}
+# The default shape of each site's Gamma prior. Its mean is set from the data, so the shape says
+# how far a parameter may stray: its relative spread is 1/√shape, and below 1 most are near zero.
+PRIOR_SHAPES = {
+    "adaptive": {"s": 1.0, "t": 1.0, "lam": 0.3, "u": 8.0, "v": 8.0, "w": 0.3},
+    "paper": {"S": 0.3, "T": 0.3},
+    "mle": {"S": 0.3, "T": 0.3},
+}
 ENGINES: dict[str, dict[str, Defaulted]] = {
     "map": {},
     "gibbs": {"chains": 4, "warmup": 200, "draws": 250, "thin": 2},
@@ -32,6 +38,8 @@ _SAMPLING_OPTIONS = ("chains", "warmup", "draws", "thin", "target_accept")
 
 # Beyond this even float64 cannot hold a weight of 1 beside the rate of an empty pair.
 _MAX_EMPTY_RATE = 1e12
+# Outside these, float32 turns a prior's draws into zeros, or into its mean.
+_SHAPES = 1e-3, 1e6
 
 
 @dataclass(frozen=True)
@@ -57,6 +65,8 @@ class Settings:
     target_accept: Defaulted = None
     progress: bool = True
     refine: bool = True
+    amounts: bool = False
+    priors: Mapping[str, float] | None = None  # only the shapes that were given
 
     def __post_init__(self) -> None:
         check_choice("model", self.model, MODELS)
@@ -73,7 +83,7 @@ class Settings:
                 check_whole(name, getattr(self, name), value)
         if self.target_accept is not None:
             check_between("target_accept", self.target_accept, 0, 1)
-        for name in ("counts", "refine"):
+        for name in ("counts", "refine", "amounts"):
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} is {getattr(self, name)!r}; use True or False.")
         for name in _SAMPLING_OPTIONS:
@@ -88,6 +98,46 @@ class Settings:
                 f"Gibbs sampling is for the model adaptive; for {self.model}, set inference to "
                 "nuts or svi."
             )
+        object.__setattr__(self, "priors", self._checked_priors())
+
+    def _checked_priors(self) -> dict[str, float] | None:
+        """Return a copy of ``priors`` that JSON can hold, or None if it is empty."""
+        if self.priors is None:
+            return None
+        sites = PRIOR_SHAPES[self.model]
+        if not isinstance(self.priors, Mapping):
+            raise InputError(
+                f"priors is {self.priors!r}; give a Gamma shape by site, such as "
+                f"{{{[*sites][-1]!r}: 1.0}}."
+            )
+        for site, shape in self.priors.items():
+            if site not in sites:
+                raise InputError(
+                    f"priors names {site!r}, which the model {self.model} does not have; use any "
+                    f"of: {', '.join(sites)}."
+                )
+            check_between(f"The prior shape of {site}", shape, *_SHAPES, closed=True)
+        if self.priors and self.model != "adaptive" and self.inference == "map":
+            raise InputError(
+                f"priors does nothing in a MAP fit of the model {self.model}, whose EM has no "
+                "prior on S or T; leave it out, or set inference to nuts or svi."
+            )
+        return {site: float(self.priors[site]) for site in sites if site in self.priors} or None
+
+    @property
+    def prior_shapes(self) -> dict[str, float]:
+        """The shape of every site's Gamma prior: as given, or else the default."""
+        return PRIOR_SHAPES[self.model] | dict(self.priors or {})
+
+    def for_model(self, model: str) -> "Settings":
+        """Return these settings for another model, with the priors of its own sites alone."""
+        own = {site: x for site, x in (self.priors or {}).items() if site in PRIOR_SHAPES[model]}
+        return replace(self, model=model, priors=own)
+
+    def as_options(self) -> dict[str, object]:
+        """Return the keywords of ``fit`` that repeat this fit, less those that are not in use."""
+        unused = {"progress"} | (set() if self.amounts else {"amounts"})
+        return {k: x for k, x in asdict(self).items() if x is not None and k not in unused}
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Settings":
@@ -113,7 +163,8 @@ class Settings:
     def at_the_mode(self) -> "Settings":
         """Return the settings of a quiet MAP fit of the same model."""
         unused: dict[str, Defaulted] = dict.fromkeys(_SAMPLING_OPTIONS)
-        return replace(self, inference="map", progress=False, **unused)
+        priors = self.priors if self.model == "adaptive" else None
+        return replace(self, inference="map", progress=False, priors=priors, **unused)
 
 
 @dataclass(frozen=True)
