@@ -7,17 +7,24 @@ inner folds, or for stage 1 alone by taking the link's counts out.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Annotated, TypeAlias
 
 import numpy as np
-from scipy import optimize, sparse, special
+from scipy import sparse, special
 
 from bayeslayer.calibration.leave_one_out import link_rates
 from bayeslayer.inference.posterior.search import best_pairs
 from bayeslayer.network.non_links import sample_non_links
+from bayeslayer.network.target import Target
 from bayeslayer.scoring.cache import codes_of
 from bayeslayer.scoring.fitted import Fitted
-from bayeslayer.utils.arrays import Ends, Floats, PerPair
+from bayeslayer.utils.arrays import TINY, Ends, Floats, PerPair
+
+# The log odds of c, log g at the links' median rate, and the slope of each segment.
+Parameters: TypeAlias = Annotated[Floats, "parameters"]
+
+NEW_NODE_DOUBT = 0.7  # the relative error of how many links a node never measured has
 
 # A sample of a large network's pairs would miss the few of high rate, so those are all counted.
 _LEADERS = 10_000
@@ -26,31 +33,76 @@ _SAMPLE = 100_000
 _BENDS = (0.25, 0.5, 0.75)  # quantiles of the links' rates
 _LEAST_SLOPE = 0.1  # keeps the probabilities in the order of the rates
 _PRIOR_ODDS = 100  # unless the links say otherwise, no pair is surer than this
-_NEW_NODE_DOUBT = 0.7  # the relative error of how many links a node never measured has
 # The whole fit has more links than a fold. Its rates are higher in proportion, but it also ranks
 # better, so only this power of the ratio is undone. On held-out links 0 overstates, 1 understates.
 _RISE = 2 / 3
-_STEP = 1e-4
+_STEP = 1e-4  # of the central differences
 
 
-def probabilities(fitted: Fitted, i: Ends, j: Ends, missing: float) -> tuple[PerPair, float]:
-    """Return the probability that each pair is a link, if a share ``missing`` of links is.
+@dataclass(frozen=True)
+class Curve:
+    """The curve for one missing share f, with a normal posterior of its parameters.
 
-    The second value is the variance that doubt about the curve adds to their sum.
+    A rate here is a score over ``Fitted.scale``.
     """
-    target, rates = fitted.target, fitted.score(i, j) / fitted.scale
-    curve, best, covariance = _fit_curve(*_examples(fitted), missing)
-    # The curve is for pairs with all their evidence, which a node never measured does not have.
-    plain = np.minimum(-np.expm1(-rates) / (1 - missing), _PRIOR_ODDS / (_PRIOR_ODDS + 1))
-    cases = [target.is_known(i, j), target.measured[i] & target.measured[j]]
 
-    def stated(values: Floats) -> PerPair:
-        true = curve(values, rates)
-        return np.select(cases, [missing * true / (1 - (1 - missing) * true), true], plain)
+    missing: float
+    bends: Annotated[Floats, "bends"]  # the log rates at which g may bend
+    parameters: Parameters
+    covariance: Annotated[Floats, "parameters parameters"]
 
-    pull = _derivatives(stated, best).sum(axis=1)
-    new = np.bincount(np.where(target.measured[i], j, i), plain * ~cases[1])
-    return stated(best), float(pull @ covariance @ pull + _NEW_NODE_DOUBT**2 * new @ new)
+    def draw(self, rng: np.random.Generator) -> "Curve":
+        """Return the curve of one draw of the parameters. It still rises."""
+        drawn = rng.multivariate_normal(self.parameters, self.covariance, method="cholesky")
+        return replace(self, parameters=np.r_[drawn[:2], np.maximum(drawn[2:], _LEAST_SLOPE)])
+
+    def of_any(self, rates: PerPair) -> PerPair:
+        """Return q, the probability of a true link before one has looked at the pair."""
+        return _true_link(self.parameters, _segments(self.bends, rates))
+
+    def of_unobserved(self, rates: PerPair) -> PerPair:
+        """Return f·q / (1 − (1 − f)·q), that of a pair which was measured and showed no link."""
+        true = self.of_any(rates)
+        return self.missing * true / (1 - (1 - self.missing) * true)
+
+    def probability(self, target: Target, i: Ends, j: Ends, rates: PerPair) -> PerPair:
+        """Return the probability of a link for pairs that are no known links, measured or not."""
+        # The curve is for pairs with all their evidence, which a node never measured lacks.
+        plain = np.minimum(-np.expm1(-rates) / (1 - self.missing), _PRIOR_ODDS / (_PRIOR_ODDS + 1))
+        cases = [target.is_known(i, j), target.measured[i] & target.measured[j]]
+        return np.select(cases, [self.of_unobserved(rates), self.of_any(rates)], plain)
+
+    def gradient(
+        self, target: Target, i: Ends, j: Ends, rates: PerPair
+    ) -> Annotated[Floats, "parameters pairs"]:
+        """Return how each pair's probability follows each parameter."""
+        return _derivatives(
+            lambda values: replace(self, parameters=values).probability(target, i, j, rates),
+            self.parameters,
+        )
+
+
+def curve_of(fitted: Fitted, missing: float) -> Curve:
+    """Fit the curve for a missing share. The examples and the last curve are kept with the fit."""
+    if "curve examples" not in fitted.cache:
+        fitted.cache["curve examples"] = _examples(fitted)
+    curve = fitted.cache.get("curve")
+    if curve is None or curve.missing != missing:
+        links, others, weights = fitted.cache["curve examples"]
+        curve = fitted.cache["curve"] = _fit_curve(links, others, weights, missing)
+    return curve
+
+
+def _segments(bends: Floats, rates: PerPair) -> Annotated[Floats, "pairs segments"]:
+    """Cut log E, less its median among the links, into its part on each segment."""
+    starts, ends = np.r_[-np.inf, bends], np.r_[bends, np.inf]
+    logs = np.log(np.maximum(rates, TINY))[:, None]
+    return logs.clip(starts, ends) - np.median(bends).clip(starts, ends)
+
+
+def _true_link(parameters: Parameters, segments: Annotated[Floats, "pairs segments"]) -> PerPair:
+    log_g = parameters[1] + np.einsum("ps,s->p", segments, parameters[2:])
+    return special.expit(parameters[0]) * -np.expm1(-np.exp(log_g.clip(-500, 10)))
 
 
 def _examples(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
@@ -61,39 +113,32 @@ def _examples(fitted: Fitted) -> tuple[Floats, Floats, Floats]:
     return link_rates(fitted), *_unobserved(fitted)
 
 
-def _fit_curve(
-    links: Floats, others: Floats, weights: Floats, missing: float
-) -> tuple[Callable[[Floats, PerPair], PerPair], Floats, Floats]:
-    """Return q as a function of parameters and E, the best parameters, and their covariance."""
+def _fit_curve(links: Floats, others: Floats, weights: Floats, missing: float) -> Curve:
+    """Find the posterior's mode, and take its covariance from the information there."""
+    from scipy import optimize  # which is slow to import
+
     bends = np.log(np.quantile(links, _BENDS))
-    starts, ends = np.r_[-np.inf, bends], np.r_[bends, np.inf]
-
-    def segments(rates: Floats) -> Floats:
-        """Cut log E, less its median among the links, into its part on each segment."""
-        logs = np.log(np.maximum(rates, 1e-30))[:, None]
-        return logs.clip(starts, ends) - np.median(bends).clip(starts, ends)
-
-    def curve(values: Floats, parts: Floats) -> Floats:
-        ceiling, log_g = special.expit(values[0]), values[1] + parts @ values[2:]
-        return ceiling * -np.expm1(-np.exp(log_g.clip(-500, 10)))
-
+    seen, unseen = _segments(bends, links), _segments(bends, others)
     # The prior's centre is the model as it stands: g(E) = E / (1 − f).
     level = np.median(bends) - np.log1p(-missing)
-    centre = np.r_[np.log(_PRIOR_ODDS / missing), level, np.ones(len(starts))]
-    seen, unseen = segments(links), segments(others)
+    centre = np.r_[np.log(_PRIOR_ODDS / missing), level, np.ones(len(bends) + 1)]
 
-    def loss(values: Floats) -> float:
-        likelihood = np.log(curve(values, seen)).sum()
-        likelihood += weights @ np.log1p(-(1 - missing) * curve(values, unseen))
+    def of_seen(values: Parameters) -> PerPair:
+        return np.log(_true_link(values, seen))
+
+    def of_unseen(values: Parameters) -> PerPair:
+        return np.log1p(-(1 - missing) * _true_link(values, unseen))
+
+    def loss(values: Parameters) -> float:
+        likelihood = of_seen(values).sum() + weights @ of_unseen(values)
         return float(((values - centre) ** 2).sum() - likelihood) / len(links)
 
-    bounds = [(-30, 30), (None, None), *[(_LEAST_SLOPE, None)] * len(starts)]
+    bounds = [(-30, 30), (None, None), *[(_LEAST_SLOPE, None)] * (len(bends) + 1)]
     best = optimize.minimize(loss, centre, method="L-BFGS-B", bounds=bounds).x
     # The information is the sum of each pair's gradient times itself, and the prior's.
-    of_seen = _derivatives(lambda values: np.log(curve(values, seen)), best)
-    of_unseen = _derivatives(lambda values: np.log1p(-(1 - missing) * curve(values, unseen)), best)
-    information = of_seen @ of_seen.T + weights * of_unseen @ of_unseen.T + 2 * np.eye(len(best))
-    return lambda values, rates: curve(values, segments(rates)), best, np.linalg.inv(information)
+    a, b = _derivatives(of_seen, best), _derivatives(of_unseen, best)
+    information = a @ a.T + weights * b @ b.T + 2 * np.eye(len(best))
+    return Curve(missing, bends, best, np.linalg.inv(information))
 
 
 def _derivatives(function: Callable[[Floats], PerPair], at: Floats) -> Floats:

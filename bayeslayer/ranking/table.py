@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayeslayer.calibration.expectation import expect, expected_in_first
+from bayeslayer.calibration.probability import probabilities, probability_bounds, shared_variance
 from bayeslayer.explain.support import evidence
 from bayeslayer.ranking.choice import choose, quantiles
 from bayeslayer.ranking.query import Query
@@ -46,7 +47,7 @@ def rank(fitted: Fitted, options: RankOptions, nodes: OneOrMore = None) -> pd.Da
         for name, level in levels.items():
             table[name] = quantiles(fitted, i, j, level)
     table.attrs |= asdict(options)  # for a plot or a report to state
-    table.attrs["notes"] = _add_probabilities(table, fitted, i, j, options.missing)
+    table.attrs["notes"] = _add_probabilities(table, fitted, i, j, options)
     table["evidence"] = evidence(fitted, i, j)
     _warn_if_reversed(fitted, i, j)
     key = options.by if options.by in levels else "score"
@@ -72,21 +73,20 @@ def _query(fitted: Fitted, options: RankOptions, nodes: OneOrMore) -> Query:
 
 
 def _add_probabilities(
-    table: pd.DataFrame, fitted: Fitted, i: Ends, j: Ends, missing: float | None
+    table: pd.DataFrame, fitted: Fitted, i: Ends, j: Ends, options: RankOptions
 ) -> tuple[str, ...]:
-    """Add the column and its sum where they can be stated, and return what to say beside them."""
-    if fitted.outcomes:
-        table["probability"] = -np.expm1(-table["score"])
-        expect(table, fitted.outcomes.shared_variance(fitted.clues(i, j)))
-        table.attrs["missing"] = None
-        return () if missing is None else (_OVERRULED,)
-    if missing is None:
+    """Add the columns and their sum where they can be stated, and return what to say of them."""
+    missing = options.missing
+    if missing is None and not fitted.outcomes:
         return ()
-    from bayeslayer.calibration.curve import probabilities  # SciPy's optimisers load slowly
-
-    table["probability"], shared_variance = probabilities(fitted, i, j, missing)
-    expect(table, shared_variance)
-    return (AT_RANDOM,)
+    table["probability"] = probabilities(fitted, i, j, table["score"].to_numpy(), missing)
+    bounds = probability_bounds(fitted, i, j, missing, options.interval)
+    table["probability_lower"], table["probability_upper"] = bounds
+    expect(table, shared_variance(fitted, i, j, missing))
+    if not fitted.outcomes:
+        return (AT_RANDOM,)
+    table.attrs["missing"] = None
+    return () if missing is None else (_OVERRULED,)
 
 
 def _entry_bars(fitted: Fitted, rivals: Pairs, listed: Pairs, draws: Floats) -> Floats:

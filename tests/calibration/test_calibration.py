@@ -37,7 +37,9 @@ def test_a_sample_of_pairs_gives_the_curve_of_all(monkeypatch):
     whole = result.rank(100, missing=0.3)["probability"]
     monkeypatch.setattr(calibration, "_SAMPLE", 1500)
     monkeypatch.setattr(calibration, "_LEADERS", 1000)
-    np.testing.assert_allclose(result.rank(100, missing=0.3)["probability"], whole, atol=0.03)
+    result._fitted.cache.clear()
+    sampled = result.rank(100, missing=0.3)["probability"]
+    assert 0 < abs(sampled - whole).max() < 0.03
 
 
 def test_an_unmeasured_pair_is_likelier_than_one_that_was_not_seen():

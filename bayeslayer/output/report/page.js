@@ -23,7 +23,7 @@
   const html = builder("1999/xhtml");
   const svg = builder("2000/svg");
 
-  // The picture of a pair, whose geometry comes from sketch.py.
+  // The picture of a pair, whose geometry comes from diagram.py.
 
   function stroke(points, [, , colour, dashes, width]) {
     const d = `M${points[0]} Q${points[1]} ${points[2]}`;
@@ -94,12 +94,12 @@
   }
 
   function panel(index) {
-    const { nodes, reasons, sketch } = data.opened[index];
+    const { nodes, reasons, diagram } = data.opened[index];
     const about = ([label, facts]) => html("p", {}, html("b", {}, html("bdi", {}, label)), `: ${facts}`);
     const content = nodes
       ? [
           html("div", {}, ...nodes.map(about), ...reasons.flatMap(reason)),
-          sketch ? picture(sketch) : html("p", { class: "quiet" }, data.noLinks),
+          diagram ? picture(diagram) : html("p", { class: "quiet" }, data.noLinks),
         ]
       : [html("p", {}, "This row is no pair of the fitted layer.")];
     return html("tr", { class: "reasons" }, html("td", {}, html("div", {}, ...content)));
