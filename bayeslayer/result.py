@@ -1,7 +1,6 @@
 """What a fit gives the user."""
 
 from collections.abc import Hashable
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -50,8 +49,7 @@ class Result:
     @property
     def settings(self) -> dict[str, Any]:
         """The options that the fit ran with, defaults filled in."""
-        used = asdict(self._fitted.settings)
-        return {k: value for k, value in used.items() if value is not None and k != "progress"}
+        return self._fitted.settings.as_options()
 
     @property
     def history(self) -> Annotated[Floats, "steps"]:

@@ -4,7 +4,7 @@ import argparse
 import difflib
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import NoReturn
+from typing import NoReturn, cast
 
 from bayeslayer import __version__
 from bayeslayer.cli import evaluation_flags, reading_flags
@@ -42,6 +42,24 @@ class _Parser(argparse.ArgumentParser):
             near = difflib.get_close_matches(word, self._option_string_actions, 1, cutoff=0.7)
             self.error(f"there is no flag {word} here" + "".join(f"; try {x}" for x in near))
         return found, strays
+
+
+class _Shapes(argparse.Action):
+    """Collect words such as w=1 in a dictionary."""
+
+    def __call__(
+        self, parser: object, namespace: argparse.Namespace, words: object, flag: object = None
+    ) -> None:
+        shapes = getattr(namespace, self.dest) or {}
+        for word in cast(list[str], words):
+            site, _, shape = word.partition("=")
+            if not site or not shape or site in shapes:
+                raise argparse.ArgumentError(self, f"got {word!r}; give each site once, as in w=1")
+            try:
+                shapes[site] = _number(shape)
+            except argparse.ArgumentTypeError as error:
+                raise argparse.ArgumentError(self, str(error)) from None
+        setattr(namespace, self.dest, shapes)
 
 
 def flag(name: str) -> str:
@@ -120,7 +138,7 @@ def _group(command: argparse.ArgumentParser, title: str) -> Add:
         else:
             options["choices"] = value
         if options.get("nargs") == "+":
-            options["action"] = "extend"
+            options.setdefault("action", "extend")
         add_argument(*flags.split(), help=text, default=None, **options)
 
     return add
@@ -219,6 +237,7 @@ def _fitting(command: argparse.ArgumentParser) -> None:
     add("--no-refine", None, "leave out the second stage", dest="refine", action="store_false")
     add("--n-components", "N", f"the number of groups, K {_defaults('n_components')}")
     add("--n-similar", "N", f"similar layers that get a weight {_defaults('n_similar')}")
+    add("--priors", "SITE=SHAPE", "Gamma shapes, as in w=1 s=0.5", nargs="+", action=_Shapes)
     add("--counts", None, "weights are counts; otherwise any positive weight is one link")
     _hashing(add)
     add("--empty-rate", "X", f"the paper's prior rate of an empty pair {_defaults('empty_rate')}")
