@@ -12,6 +12,9 @@ _ROLES = {
     "categories": "categorical attribute",
     "numbers": "numeric attribute",
     "similarity": "similarity",
+    "names": "column of names",
+    "pair numbers": "numeric pair data",
+    "pair categories": "categorical pair data",
     "carried": "unused node column",
 }
 

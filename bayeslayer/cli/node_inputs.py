@@ -1,4 +1,4 @@
-"""The network with the kinds, attributes and similarities that the flags name."""
+"""The network with the data on nodes and pairs that the flags name."""
 
 import os
 import warnings
@@ -12,20 +12,21 @@ import pandas as pd
 from bayeslayer.cli import inputs
 from bayeslayer.cli.options import given, refuse
 from bayeslayer.cli.parser import flag
-from bayeslayer.io.node_tables import read_node_table
+from bayeslayer.io.node_tables import read_node_table, read_pair_table
+from bayeslayer.io.options import Options
 from bayeslayer.io.source import unpacked_name
 from bayeslayer.network.kinds import asks_for_kinds
 from bayeslayer.network.multiplex import Multiplex, parts_of, warn_of_undeclared_kinds
 from bayeslayer.utils.errors import InputError
 from bayeslayer.utils.labels import examples, unknown_label
 
-_TABLES = ("kinds", "attributes")
+_TABLES = ("kinds", "names", "attributes")
 _NAMING_NODES = ("nodes", "unknown_nodes", "explain")
 _SIMILARITIES = {"node_similarity": None, "node_distance": True}
 
 
 def network(args: Namespace) -> Multiplex:
-    if not given(args, [*_TABLES, *_SIMILARITIES]):
+    if not given(args, ["kinds", "attributes", "pair_data", *_SIMILARITIES]):
         refuse(args, ["add_nodes"], "is for the labels of a node table; give one, or leave it out")
     with warnings.catch_warnings(record=True) as caught:
         net = _described(args)
@@ -52,6 +53,12 @@ def _described(args: Namespace) -> Multiplex:
             table = _read(file, net, args)
             with _naming(file):
                 net = net.with_node_similarity(name, table, distance=distance, add_nodes=add)
+    for name, file, table in _pair_tables(args, net):
+        with _naming(file):
+            net = net.with_pair_data(table, name, add_nodes=add)
+    for word, table in _tables(args, "names", net):
+        with _naming(word):
+            net = net.with_names(table)
     _require_added(args, net)
     joins: dict[Hashable, list[tuple[str, str]]] = {}
     for layer, source, target in args.joins or []:
@@ -74,13 +81,14 @@ def _require_added(args: Namespace, net: Multiplex) -> None:
 def files(args: Namespace) -> list[str]:
     """Return the paths that the flags may name, which no output may replace."""
     words = [word for each in given(args, _TABLES).values() for word in each]
-    words += [_named_file(word)[1] for each in given(args, _SIMILARITIES).values() for word in each]
+    named = given(args, [*_SIMILARITIES, "pair_data"]).values()
+    words += [_named_file(word)[1] for each in named for word in each]
     return [_file_and_sheet(word)[0] for word in words]
 
 
 def _tables(args: Namespace, option: str, net: Multiplex) -> list[tuple[str, pd.DataFrame]]:
     """Read a flag's files. Its other words choose among their columns, or the network's own."""
-    words = getattr(args, option) or []
+    words = getattr(args, option, None) or []
     tables = [(x, _read(x, net, args)) for x in words if _is_file(_file_and_sheet(x)[0])]
     wanted = [word for word in words if word not in dict(tables)]
     if not wanted:
@@ -99,6 +107,31 @@ def _tables(args: Namespace, option: str, net: Multiplex) -> list[tuple[str, pd.
     for word in (word for word, table in tables if not table.columns.isin(wanted).any()):
         raise InputError(f"{flag(option)} names no column of {word}; name one, or leave it out.")
     return [(word, table.loc[:, table.columns.isin(wanted)]) for word, table in tables]
+
+
+def _pair_tables(args: Namespace, net: Multiplex) -> list[tuple[str | None, str, pd.DataFrame]]:
+    """Read each FILE or NAME=FILE of --pair-data. Other words choose among their columns."""
+    tables, wanted = [], []
+    for word in getattr(args, "pair_data", None) or []:
+        name, file = _named_file(word)
+        path, sheet = _file_and_sheet(file)
+        if tables and not _is_file(path) and file == word:
+            wanted.append(word)
+            continue
+        options = Options(sheet=sheet, encoding=args.encoding, decimal=args.decimal)
+        tables.append((None if file == word else name, file, read_pair_table(path, net, options)))
+    lists = [table for *_, table in tables if table.columns[:2].tolist() == ["source", "target"]]
+    held = list(dict.fromkeys(name for table in lists for name in table.columns[2:]))
+    wanted = inputs.typed(wanted, held)
+    for word in (word for word in wanted if word not in held):
+        columns = f", or use a column: {examples(held, 12)}" if held else ""
+        raise InputError(
+            f"--pair-data names {word!r}, which is no file and no column; check the path{columns}."
+        )
+    for table in lists:
+        if table.columns[2:].isin(wanted).any():
+            table.drop(columns=table.columns[2:].difference(wanted), inplace=True)
+    return tables
 
 
 def _read(word: str, net: Multiplex, args: Namespace) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from bayeslayer.io.table import Table, read_table
 from bayeslayer.io.weights import is_missing, is_number
 from bayeslayer.io.workbook import sheet_titles
 from bayeslayer.network.multiplex import Multiplex, parts_of
+from bayeslayer.network.pair_tables import named_ends
 from bayeslayer.utils.arrays import Ints
 from bayeslayer.utils.errors import InputError, counted, warn
 from bayeslayer.utils.files import PathLike
@@ -56,6 +57,61 @@ def read_node_table(
     frame = _frame(_with_header(table, nodes), nodes)
     for note in source.all_notes():
         warn(note)
+    return frame
+
+
+def read_pair_table(path: PathLike, net: Multiplex, options: Options) -> pd.DataFrame:
+    """Read data on pairs: a matrix, or a table whose first columns are then source and target."""
+    nodes = Restorer(parts_of(net).index.labels)
+    source = Source(as_path(path), options)
+    table = _read(source, nodes)
+    if not len(table) or table.width < 2:
+        raise source.error("it is no table of pairs; give two columns of labels, and any others.")
+    table = _with_header(table, nodes)
+    ends = _end_columns(table, nodes)
+    frame = _pair_frame(table, ends, nodes) if len(ends) == 2 else _frame(table, nodes)
+    frame.attrs["name"] = str(source.options.sheet or source.layer)
+    for note in source.all_notes():
+        warn(note)
+    return frame
+
+
+def _end_columns(table: Table, nodes: Restorer) -> list[int]:
+    """Return the two columns that hold the ends of pairs, or fewer for a matrix."""
+    names = list(table.names or ())
+    if ends := named_ends(names):
+        return ends
+    if 2 * sum(name in nodes for name in names[1:]) >= len(names[1:]):
+        return []
+    found = [
+        n for n in np.flatnonzero(_matches(table, nodes)).tolist() if not _numbers_rows(table, n)
+    ]
+    return [n for n in found if not any(map(_is_fraction, set(table.cells[:_SAMPLE, n])))][:2]
+
+
+def _numbers_rows(table: Table, column: int) -> bool:
+    named = simplified(table.name(column)) in ROW_NUMBERS and any(table.names or ())
+    return column == 0 and named and _counts_rows(table.cells[:, 0])
+
+
+def _is_fraction(cell: str) -> bool:
+    return is_number(cell) and not cell.isdecimal()
+
+
+def _pair_frame(table: Table, ends: list[int], nodes: Restorer) -> pd.DataFrame:
+    kept = [
+        n
+        for n in range(table.width)
+        if n not in ends
+        and (table.name(n) or any(table.cells[:, n]))
+        and not _numbers_rows(table, n)
+    ]
+    frame = typed_columns(table, kept).set_axis(
+        [table.name(n) or f"column {n + 1}" for n in kept], axis=1
+    )
+    labels = _restored(table.source, table.cells[:, ends].T.ravel().tolist(), nodes)
+    frame.insert(0, "source", pd.Series(labels[: len(table)], dtype=object), allow_duplicates=True)
+    frame.insert(1, "target", pd.Series(labels[len(table) :], dtype=object), allow_duplicates=True)
     return frame
 
 
@@ -212,7 +268,7 @@ def _frame(table: Table, nodes: Restorer) -> pd.DataFrame:
 
 def _are_labels(cells: set[str], nodes: Restorer) -> bool:
     strays = [cell for cell in cells if cell not in nodes]
-    if any(is_number(cell) and not cell.isdecimal() for cell in strays):
+    if any(map(_is_fraction, strays)):
         return False
     return len(strays) < len(cells) > 2 * sum(not nodes.alike(cell) for cell in strays)
 

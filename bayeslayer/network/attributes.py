@@ -19,7 +19,7 @@ Attributes: TypeAlias = pd.DataFrame | pd.Series | str | Iterable[str]
 
 GAPS = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "?", "-")
 _MOSTLY = 0.8  # the share of numbers at which a column's other cells are taken as gaps
-_NAMES_IDENTIFIER = re.compile(r"(.*[\W_])?(?i:id)|.*[a-z](ID|Id)|Unnamed: 0|index")
+NAMES_IDENTIFIER = re.compile(r"(.*[\W_])?(?i:id)|.*[a-z](ID|Id)|Unnamed: 0|index")
 _DATE = r"\d{4}-\d\d-\d\d([ T].*)?"
 
 
@@ -29,7 +29,7 @@ def with_attributes(parts: Parts, table: Attributes, add_nodes: bool = False) ->
     categories, numbers = dict(parts.node_data.categories), dict(parts.node_data.numbers)
     everyone = pd.RangeIndex(len(parts.index))
     for name in rows.columns:
-        values, note = _understood(name, rows[name].dropna())
+        values, note = numbers_or_text(f"attribute {name!r}", rows[name].dropna())
         parts = parts.noting(note) if note else parts
         is_number = types.is_numeric_dtype(values)
         known = name in numbers or name in categories
@@ -79,7 +79,7 @@ def _as_table(parts: Parts, table: Attributes) -> pd.DataFrame:
     return table.set_axis(names, axis=1)
 
 
-def _understood(name: str, column: pd.Series) -> tuple[pd.Series, str]:
+def numbers_or_text(what: str, column: pd.Series) -> tuple[pd.Series, str]:
     """Return numbers or text without gaps, and a note if cells were set aside."""
     if isinstance(column.dtype, pd.CategoricalDtype) or types.is_bool_dtype(column):
         return column.astype(object).map(as_text).astype(object), ""
@@ -103,7 +103,7 @@ def _understood(name: str, column: pd.Series) -> tuple[pd.Series, str]:
     if good.all():
         return numbers, ""
     return numbers[good], (
-        f"Took {counted(int((~good).sum()), 'cell')} of the numeric attribute {name!r} as gaps: "
+        f"Took {counted(int((~good).sum()), 'cell')} of the numeric {what} as gaps: "
         f"{examples(column[~good].unique())}."
     )
 
@@ -119,7 +119,7 @@ def _why_useless(name: str, values: pd.Series, n_rows: int) -> str:
     if not types.is_numeric_dtype(values):
         return "no two nodes share a value, as in a name or an identifier"
     counts_rows = types.is_integer_dtype(values) and distinct > 3 and values.diff()[1:].eq(1).all()
-    named = _NAMES_IDENTIFIER.fullmatch(name) and (values % 1 == 0).all()
+    named = NAMES_IDENTIFIER.fullmatch(name) and (values % 1 == 0).all()
     return "it numbers the nodes, as an identifier does" if counts_rows or named else ""
 
 

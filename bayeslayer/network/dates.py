@@ -76,6 +76,11 @@ def as_it_stood(parts: Parts, cutoff: Cutoff) -> Parts:
         },
         kinds=parts.kinds and Categories(parts.kinds.codes[kept], parts.kinds.values),
         node_data=_of_nodes(parts.node_data, kept),
+        pair_data={
+            name: column._replace(codes=column.codes[kept][:, kept])
+            for name, column in parts.pair_data.items()
+        },
+        names=parts.names and tuple(parts.names[node] for node in kept),
         n_new=0,
         dated=None,
     )

@@ -1,21 +1,18 @@
 """Kinds of node: from a table, or from the two ends of a layer's links."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from heapq import nlargest
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from bayeslayer.network.matching import by_node, carried_columns, misspelt
+from bayeslayer.network.matching import ByNode, by_node, misspelt, one_column
 from bayeslayer.network.node_data import Categories
 from bayeslayer.network.parts import Layer, Parts
 from bayeslayer.utils.arrays import Ints
 from bayeslayer.utils.errors import InputError, counted
-from bayeslayer.utils.labels import ByLabel, as_list, as_text, examples
-
-Kinds: TypeAlias = pd.Series | pd.DataFrame | ByLabel[Hashable] | str
+from bayeslayer.utils.labels import as_list, as_text, examples
 
 NO_KIND = "no kind"
 MOST_KINDS = 100  # the work of a fit grows with their number
@@ -31,10 +28,11 @@ SIDES_HINT = "To name them, use with_kinds(ends=…) (--ends)."
 _NO_KIND_HINT = f"They count as one more kind, {NO_KIND!r}."
 
 
-def with_kinds(parts: Parts, kinds: Kinds, add_nodes: bool = False) -> Parts:
+def with_kinds(parts: Parts, kinds: ByNode, add_nodes: bool = False) -> Parts:
     """Give the listed nodes their kinds. The others keep theirs."""
-    parts, rows = by_node(parts, _as_table(parts, kinds), "the kinds", add_nodes, same_kind=False)
-    given = _one_column(rows).dropna().map(as_text).astype(object)
+    table = one_column(parts, kinds, "kind", "{'D1': 'drug'}")
+    parts, rows = by_node(parts, table, "the kinds", add_nodes, same_kind=False)
+    given = rows.iloc[:, 0].dropna().map(as_text).astype(object)
     given = given[given != ""]
     if given.empty:
         raise InputError("The kinds are all blank; give each node one, such as 'drug'.")
@@ -64,16 +62,6 @@ def with_kinds(parts: Parts, kinds: Kinds, add_nodes: bool = False) -> Parts:
     return replace(parts, kinds=Categories(codes, names), notes=tuple(notes))
 
 
-def _one_column(rows: pd.DataFrame) -> pd.Series:
-    named = [n for n, name in enumerate(rows.columns) if as_text(name).casefold() == "kind"]
-    if rows.shape[1] != 1 and len(named) != 1:
-        raise InputError(
-            f"The kinds have {counted(rows.shape[1], 'column')} beside the labels "
-            f"({examples(rows.columns, 6)}); give one (--kinds FILE COLUMN), or name it kind."
-        )
-    return rows.iloc[:, named[0] if named else 0]
-
-
 def asks_for_kinds(note: str) -> bool:
     """Recognise the notes that further kinds may answer."""
     return note.endswith((_TWO_KINDS_HINT, _NO_KIND_HINT, SIDES_HINT))
@@ -82,20 +70,6 @@ def asks_for_kinds(note: str) -> bool:
 def suggests_kinds(note: str) -> bool:
     """Recognise the note that waits for a fit, since with_kinds may yet answer it."""
     return note.endswith(_TWO_KINDS_HINT)
-
-
-def _as_table(parts: Parts, kinds: Kinds) -> pd.DataFrame:
-    if isinstance(kinds, str):
-        return carried_columns(parts, [kinds])
-    if isinstance(kinds, Mapping):
-        labels = pd.Index(list(kinds), dtype=object, tupleize_cols=False)
-        kinds = pd.Series(list(kinds.values()), labels, dtype=object)
-    table = kinds.to_frame("kind") if isinstance(kinds, pd.Series) else kinds
-    if not isinstance(table, pd.DataFrame) or not all(
-        isinstance(kind, Hashable) for kind in table.to_numpy().flat
-    ):
-        raise InputError("Give the kinds as a Series or dict from node to kind: {'D1': 'drug'}.")
-    return table
 
 
 def _two_sided(parts: Parts) -> Iterator[tuple[Hashable, Ints]]:

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,17 +12,21 @@ import pandas as pd
 from bayeslayer.network.parts import Parts
 from bayeslayer.utils.arrays import Ints
 from bayeslayer.utils.errors import InputError, counted
-from bayeslayer.utils.labels import as_text, examples, natural_order, plain
+from bayeslayer.utils.labels import ByLabel, as_text, examples, natural_order, plain
+
+# One value for each node, or the name of a column that came with the network.
+ByNode: TypeAlias = pd.Series | pd.DataFrame | ByLabel[Hashable] | str
 
 _NAMES_NODES = re.compile(r"(node[ _]?)?(id|label|name)|node", re.IGNORECASE)
 
 
 def match(
-    parts: Parts, labels: pd.Index, what: str, add_nodes: bool, same_kind: bool = True
+    parts: Parts, labels: pd.Index, what: str, add_nodes: bool | None, same_kind: bool = True
 ) -> tuple[Parts, Ints]:
     """Return the position of each label, or −1, and the network with notes and new nodes.
 
-    With ``same_kind`` a new node is of the kind of the table's other nodes.
+    With ``same_kind`` a new node is of the kind of the table's other nodes. ``add_nodes`` is None
+    for a table that cannot add any.
     """
     labels = labels.to_flat_index()
     if not len(labels):
@@ -39,9 +44,10 @@ def match(
             f"{parts.index.labels[0]!r}; label its rows as the links do."
         )
     if strays:
+        fix = " To rank them as new nodes, use add_nodes=True (--add-nodes)."
         parts = parts.noting(
             f"Set aside {counted(len(strays), 'label')} in {what} that the network lacks: "
-            f"{examples(strays)}. To rank them as new nodes, use add_nodes=True (--add-nodes)."
+            f"{examples(strays)}.{'' if add_nodes is None else fix}"
         )
     if unlabelled := int(labels.isna().sum()):
         parts = parts.noting(f"Set aside {counted(unlabelled, 'row')} of {what} with no label.")
@@ -60,7 +66,7 @@ def _only_kind(parts: Parts, found: Ints, what: str, strays: list[Hashable]) -> 
 
 
 def by_node(
-    parts: Parts, table: pd.DataFrame, what: str, add_nodes: bool, same_kind: bool = True
+    parts: Parts, table: pd.DataFrame, what: str, add_nodes: bool | None, same_kind: bool = True
 ) -> tuple[Parts, pd.DataFrame]:
     """Return one row for each node of the table, indexed by its position, in the table's order."""
     table = labelled(parts, table)
@@ -77,6 +83,28 @@ def by_node(
         )
     note = f"Merged {counted(len(rows) - len(values), 'repeated row')} of {what}."
     return parts.noting(note), groups.first()
+
+
+def one_column(parts: Parts, given: ByNode, role: str, example: str) -> pd.DataFrame:
+    """Return the one column of kinds or names, as ``role`` says, indexed by label."""
+    if isinstance(given, str):
+        return carried_columns(parts, [given])
+    if isinstance(given, Mapping):
+        labels = pd.Index(list(given), dtype=object, tupleize_cols=False)
+        given = pd.Series(list(given.values()), labels, dtype=object)
+    table = given.to_frame(role) if isinstance(given, pd.Series) else given
+    if not isinstance(table, pd.DataFrame) or not all(
+        isinstance(cell, Hashable) for cell in table.to_numpy().flat
+    ):
+        raise InputError(f"Give the {role}s as a Series or dict from node to {role}: {example}.")
+    table = labelled(parts, table)
+    named = [n for n, name in enumerate(table.columns) if as_text(name).casefold() == role]
+    if table.shape[1] != 1 and len(named) != 1:
+        raise InputError(
+            f"The {role}s have {counted(table.shape[1], 'column')} beside the labels "
+            f"({examples(table.columns, 6)}); give one (--{role}s FILE COLUMN), or name it {role}."
+        )
+    return table.iloc[:, named or [0]]
 
 
 def labelled(parts: Parts, table: pd.DataFrame) -> pd.DataFrame:

@@ -19,14 +19,15 @@ from bayeslayer.network.graphs import parts_from_graphs
 from bayeslayer.network.html import summary_html
 from bayeslayer.network.joins import Joins, links_by_kind, with_joins
 from bayeslayer.network.kinds import (
-    Kinds,
     kinds_by_end,
     noting_two_kinds,
     suggests_kinds,
     with_kinds,
 )
-from bayeslayer.network.matching import carrying
+from bayeslayer.network.matching import ByNode, carrying
+from bayeslayer.network.node_names import with_names
 from bayeslayer.network.node_summary import node_summary
+from bayeslayer.network.pair_columns import with_pair_data
 from bayeslayer.network.parts import Parts
 from bayeslayer.network.similarities import with_node_similarity
 from bayeslayer.utils.errors import InputError, counted, warn
@@ -90,7 +91,7 @@ class Multiplex:
 
     def with_kinds(
         self,
-        kinds: Kinds | None = None,
+        kinds: ByNode | None = None,
         *,
         ends: tuple[str, str] | None = None,
         joins: Joins | None = None,
@@ -135,6 +136,46 @@ class Multiplex:
         """
         return self._changed(with_node_similarity(self._parts, name, sim, distance, add_nodes))
 
+    def with_pair_data(
+        self, table: pd.DataFrame | pd.Series, name: str | None = None, *, add_nodes: bool = False
+    ) -> Multiplex:
+        """Return the network with data on pairs of nodes, such as distance or a common language.
+
+        The data is evidence for every layer, and never a link. If the table lists no pair both
+        ways, each of its rows holds both ways. A later table with a column of the same name fills
+        in or overwrites the pairs that it lists.
+
+        Args:
+            table: The two ends of some pairs or all, and any columns of numbers or categories,
+                which may have gaps. Or a matrix with nodes as its index and columns.
+            name: What to call the values of a matrix or of a table with one column. It is put
+                before the names of several columns.
+            add_nodes: Whether labels that are no node yet become nodes that were never measured.
+
+        Example:
+            >>> import pandas as pd
+            >>> net = bl.datasets.load("sample")
+            >>> a, b, c = net.nodes[:3]
+            >>> table = pd.DataFrame({"source": [a, a], "target": [b, c], "km": [12.5, 340.0]})
+            >>> net.with_pair_data(table).node_summary()["name"].tolist()
+            ['km']
+        """
+        return self._changed(with_pair_data(self._parts, table, name, add_nodes))
+
+    def with_names(self, names: ByNode) -> Multiplex:
+        """Return the network with names for people to read, which results show beside the labels.
+
+        Args:
+            names: A Series or mapping from node to name, or the name of a column that came with
+                the file or graphs. Nodes may share a name, or have none.
+
+        Example:
+            >>> net = bl.datasets.load("sample")
+            >>> net.with_names({node: node.lower() for node in net.nodes}).names.is_unique
+            True
+        """
+        return self._changed(with_names(self._parts, names))
+
     def _changed(self, parts: Parts) -> Multiplex:
         for note in parts.notes:
             if note not in self._parts.notes:
@@ -164,6 +205,12 @@ class Multiplex:
         codes, names = self._parts.kinds
         nodes = pd.Index(self.nodes, name="node", tupleize_cols=False)
         return pd.Series(np.array(names, object)[codes], nodes, name="kind")
+
+    @property
+    def names(self) -> pd.Series | None:
+        """Each node's name, or "" for one without, if the network has names."""
+        nodes = pd.Index(self.nodes, name="node", tupleize_cols=False)
+        return pd.Series(self._parts.names, nodes, name="name") if self._parts.names else None
 
     def is_directed(self, layer: Hashable) -> bool:
         """Say whether a layer's links have a direction."""

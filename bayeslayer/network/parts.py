@@ -65,6 +65,11 @@ class Parts:
             kinds=self.kinds and self.kinds.padded(extra, -1 if kind is None else kind),
             node_data=self.node_data.padded(extra),
             n_new=self.n_new + extra,
+            pair_data={
+                name: column._replace(codes=padded(column.codes, extra))
+                for name, column in self.pair_data.items()
+            },
+            names=self.names and (*self.names, *[""] * extra),
         )
 
     def linked_layers(self) -> list[Hashable]:

@@ -5,19 +5,21 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api import types
 from scipy import sparse
 
 from bayeslayer.network.attributes import GAPS
-from bayeslayer.network.matching import labelled, match
-from bayeslayer.network.pair_tables import as_pairs
+from bayeslayer.network.pair_tables import ends_first, matched_axes, matched_ends
 from bayeslayer.network.parts import Parts
 from bayeslayer.utils.arrays import Ends, Floats, Ints, PerPair
 from bayeslayer.utils.errors import InputError, counted
+from bayeslayer.utils.labels import as_text, examples
 from bayeslayer.utils.memory import blocks
 
 KEPT_PAIRS = 500_000  # shared among the nodes of one similarity: all pairs of up to 707 nodes
 FEWEST_KEPT = 50  # for each node, however many there are
 _ROUNDING = 1e-6
+_VALUES = ("value", "similarity", "distance", "score", "weight")
 
 
 class Entries(NamedTuple):
@@ -43,7 +45,7 @@ def with_node_similarity(
             f"Give {what} as a DataFrame: square with nodes as index and columns, or with the "
             "columns source, target and value."
         )
-    if (pairs := as_pairs(parts, table, what)) is not None:
+    if (pairs := ends_first(parts, table)) is not None:
         parts, entries = _from_pairs(parts, pairs, what, add_nodes)
         entries = _nearest(_mirrored(entries, len(parts.index)), bool(distance))
     else:
@@ -76,14 +78,25 @@ def _numbers(table: pd.DataFrame, what: str) -> Annotated[Floats, "rows columns"
         ) from None
 
 
+def _value_column(rest: pd.DataFrame, what: str) -> pd.DataFrame:
+    if rest.shape[1] < 2:
+        return rest
+    named = [n for n, name in enumerate(rest.columns) if as_text(name).casefold() in _VALUES]
+    found = named or [n for n, dtype in enumerate(rest.dtypes) if types.is_numeric_dtype(dtype)]
+    if len(found) != 1:
+        raise InputError(
+            f"Each of the columns {examples(rest.columns[found] if found else rest.columns, 6)} "
+            f"may hold the values of {what}; keep one, or name it value."
+        )
+    return rest.iloc[:, found]
+
+
 def _from_pairs(
     parts: Parts, table: pd.DataFrame, what: str, add_nodes: bool
 ) -> tuple[Parts, Entries]:
-    ends = pd.Index(pd.concat([table.iloc[:, 0], table.iloc[:, 1]]))
-    codes, labels = ends.factorize(use_na_sentinel=False)
-    parts, found = match(parts, labels, what, add_nodes)
-    i, j = found[codes].reshape(2, -1)
-    value = _numbers(table.iloc[:, 2:], what)[:, 0] if table.shape[1] > 2 else np.ones(len(i))
+    values = _value_column(table.iloc[:, 2:], what)
+    parts, i, j = matched_ends(parts, table, what, add_nodes)
+    value = _numbers(values, what)[:, 0] if values.shape[1] else np.ones(len(i))
     usable = (i >= 0) & (j >= 0) & (i != j) & ~np.isnan(value)
     entries = Entries(i, j, value).at(np.flatnonzero(usable))
     groups = pd.Series(entries.value).groupby(entries.i * len(parts.index) + entries.j)
@@ -98,18 +111,7 @@ def _from_pairs(
 def _from_matrix(
     parts: Parts, table: pd.DataFrame, what: str, distance: bool | None, add_nodes: bool
 ) -> tuple[Parts, Entries, bool]:
-    table = labelled(parts, table)
-    labels = table.index.to_flat_index().append(table.columns.to_flat_index())
-    parts, found = match(parts, labels, what, add_nodes)
-    rows, columns = found[: len(table)], found[len(table) :]
-    for side, own, axis in (("row", rows, table.index), ("column", columns, table.columns)):
-        if (own < 0).all():
-            raise InputError(
-                f"No {side} of {what} is a node: it has {axis.tolist()[0]!r}, and the network has "
-                f"{parts.index.labels[0]!r}; label both its rows and its columns with nodes."
-            )
-        for twice in own[(own >= 0) & pd.Index(own).duplicated()][:1]:
-            raise InputError(f"{parts.index.labels[twice]!r} has two {side}s in {what}; keep one.")
+    parts, table, rows, columns = matched_axes(parts, table, what, add_nodes)
     # In the order of the nodes, so that the table's own order changes nothing.
     by_row, by_column = (np.argsort(own)[(own < 0).sum() :] for own in (rows, columns))
     values = _numbers(table, what)[np.ix_(by_row, by_column)]
