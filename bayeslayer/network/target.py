@@ -60,6 +60,7 @@ class AuxiliaryLayers:
     n_chosen: int
     # The layers that have a direction, as they were recorded, for naming their real links.
     one_way: dict[Hashable, Matrix] = field(default_factory=dict)
+    weights: dict[Hashable, Matrix] = field(default_factory=dict)  # of the layers where they vary
 
     @property
     def chosen(self) -> dict[Hashable, float]:
@@ -159,7 +160,12 @@ def choose_auxiliary_layers(
         for name, layer in layers.items()
         if recorded[name].directed
     }
-    return AuxiliaryLayers(layers, ranked, n_chosen, one_way)
+    weights = {
+        name: oriented(net, name, target, counts=True)
+        for name in layers
+        if settings.model == "adaptive" and np.ptp(recorded[name].weights.data)
+    }
+    return AuxiliaryLayers(layers, ranked, n_chosen, one_way, weights)
 
 
 def oriented(net: Multiplex, name: Hashable, target: Target, counts: bool) -> Matrix:
