@@ -1,4 +1,4 @@
-"""The products of ``matrices.Sparse`` by ``fused_loops``, called from inside jitted code."""
+"""The products of ``jax_ops.Sparse`` by ``fused_loops``, called from inside jitted code."""
 
 from collections.abc import Callable
 

@@ -1,15 +1,12 @@
 """The products of a sparse matrix as threaded numba loops, which write no entries × K array.
 
-Each loop fills its last arguments for the rows from ``first`` to ``last``. See ``matrices.Sparse``.
+Each loop fills its last arguments for the rows from ``first`` to ``last``. See ``jax_ops.Sparse``.
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from itertools import pairwise
 from typing import TypeAlias
 
-import joblib
 import numba
 import numpy as np
 from llvmlite import ir
@@ -20,6 +17,7 @@ from numba.extending import intrinsic
 
 from bayeslayer.linalg.numba_loops import compiled
 from bayeslayer.utils.arrays import TINY, Floats, Ints, Matrix
+from bayeslayer.utils.threads import in_threads, thread_count
 
 Compressed: TypeAlias = tuple[Ints, Ints, Floats]  # starts of rows, columns, values
 
@@ -31,13 +29,11 @@ _LINE = 64  # bytes in a line of the processor's cache
 def run(loop: Callable, starts: Ints, *arrays: object, work: Ints | None = None) -> None:
     """Threads get equal parts of the running total of ``work``, or else of the entries."""
     work = starts if work is None else work
-    threads = _threads() if work[-1] >= _SHARED_FROM else 1
+    threads = thread_count() if work[-1] >= _SHARED_FROM else 1
     cuts = np.searchsorted(work, np.linspace(0, work[-1], threads + 1)[1:-1])
-    first, *rest = pairwise([0, *map(int, cuts), len(starts) - 1])
-    jobs = [_pool().submit(loop, *span, starts, *arrays) for span in rest]
-    loop(*first, starts, *arrays)
-    for job in jobs:
-        job.result()
+    spans = pairwise([0, *map(int, cuts), len(starts) - 1])
+    # numba's own threads may not be entered from two fits at once, as under Dask.
+    in_threads(lambda span: loop(*span, starts, *arrays), spans)
 
 
 def compressed(matrix: Matrix | None) -> Compressed:
@@ -51,17 +47,6 @@ def compressed(matrix: Matrix | None) -> Compressed:
 def unsigned(indices: Ints) -> Ints:
     """Without a sign, an index needs no check for Python's counting from the end."""
     return np.require(indices, np.int32, ["C", "W"]).view(np.uint32)
-
-
-@cache
-def _threads() -> int:
-    return joblib.cpu_count()
-
-
-@cache
-def _pool() -> ThreadPoolExecutor:
-    # numba's own threads may not be entered from two fits at once, as under Dask.
-    return ThreadPoolExecutor(_threads())
 
 
 @intrinsic

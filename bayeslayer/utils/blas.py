@@ -3,26 +3,32 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
-from threading import Lock
+from threading import RLock
 
 from threadpoolctl import ThreadpoolController
 
-_lock, _limit, _users = Lock(), ExitStack(), 0
+_owner, _limit, _users = RLock(), ExitStack(), 0
 _controller = cache(ThreadpoolController)
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit holds for the whole process, so the last thread to leave lifts it."""
+    """Limit BLAS to one thread, unless another thread of ours has done so.
+
+    The limit holds for the whole process, but threadpoolctl lets only the thread that set it lift
+    it. So that thread lifts it as it leaves, even while others are still at work.
+    """
     global _users
-    with _lock:
-        if not _users:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
-        _users += 1
+    if not _owner.acquire(blocking=False):
+        yield
+        return
     try:
+        _users += 1
+        if _users == 1:
+            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
         yield
     finally:
-        with _lock:
-            _users -= 1
-            if not _users:
-                _limit.close()
+        _users -= 1
+        if not _users:
+            _limit.close()
+        _owner.release()

@@ -111,18 +111,24 @@ class NodeIndex:
         """Return the position of each label. A label on its own counts as a list of one."""
         if isinstance(labels, tuple) and labels in self._index:
             labels = [labels]
+        if not isinstance(labels, np.ndarray | pd.Series | pd.Index):
+            labels = as_list(labels)
+        found = self.lookup(labels)
+        if (found < 0).any():
+            raise unknown_label("node", as_list(labels)[np.argmin(found)], self.labels)
+        return found
+
+    def lookup(self, labels: Iterable[Hashable]) -> Ints:
+        """Return the position of each label, or −1 for one that is no node."""
         if isinstance(labels, np.ndarray | pd.Series | pd.Index) and labels.ndim == 1:
             kept = labels.dtype if labels.dtype in (np.int32, np.int64) else object
             wanted = pd.Index(labels, dtype=kept, tupleize_cols=False, copy=False)
         else:
             wanted = pd.Index(as_list(labels), dtype=object, tupleize_cols=False)
         try:
-            found = self._exactly(wanted)
+            return self._exactly(wanted)
         except TypeError:
             raise InputError("Nodes must be given as a flat list of labels.") from None
-        if (found < 0).any():
-            raise unknown_label("node", wanted[np.argmin(found)], self.labels)
-        return found
 
     def find(self, labels: pd.Index) -> Ints:
         """Return the position of each label or −1. One that is no node is tried as text."""

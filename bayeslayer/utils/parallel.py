@@ -11,6 +11,7 @@ from typing import TypeVar
 import joblib
 from joblib.parallel import MultiprocessingBackend, get_active_backend
 
+from bayeslayer.utils.blas import one_blas_thread
 from bayeslayer.utils.errors import ConvergenceWarning, InputError, warn
 from bayeslayer.utils.progress import progress_bar
 
@@ -30,11 +31,13 @@ def run_all(
     jax, results = sys.modules.get("jax"), []  # which nobody has set to anything, if not loaded
     wide = jax.dtypes.canonicalize_dtype(float) == "float64" if jax else None
     pool = None if _cores_are_taken.get() else _pool(n_jobs)
-    if pool is None:
-        found = (job(*task) for task in tasks)
-    else:
-        found = pool(joblib.delayed(_in_worker)(job, task, wide) for task in tasks)
-    with progress_bar("Fitting", len(tasks), progress) as bar:
+    # Workers that are threads share this limit, which then lasts until the last of them has ended.
+    limit = nullcontext() if pool is None else one_blas_thread()
+    with limit, progress_bar("Fitting", len(tasks), progress) as bar:
+        if pool is None:
+            found = (job(*task) for task in tasks)
+        else:
+            found = pool(joblib.delayed(_in_worker)(job, task, wide) for task in tasks)
         for result in found:
             results.append(result)
             bar.update()
