@@ -12,7 +12,7 @@ from bayeslayer.cli import reading_flags
 from bayeslayer.cli.interrupt import cleaning_up
 from bayeslayer.cli.options import Keywords, given, refuse
 from bayeslayer.io import read, read_labels, read_pairs
-from bayeslayer.io.table import tidy
+from bayeslayer.io.decoding import tidy
 from bayeslayer.io.tested import read_tested
 from bayeslayer.network.multiplex import Multiplex
 from bayeslayer.storage.archive import is_saved_fit

@@ -1,7 +1,7 @@
 """Reading networks from files. docs/formats.md describes each format.
 
-A file passes through ``source`` (bytes and text), ``table`` (cells) and its format's reader,
-which returns ``Links``. ``building`` makes the network.
+A file passes through ``source`` (bytes and text), the reader in ``formats`` and, for a table,
+``tables``. The reader returns ``Links``, from which ``building`` makes the network.
 """
 
 from collections.abc import Iterable, Mapping
@@ -12,12 +12,13 @@ from bayeslayer.io.folder import read_files, read_folder
 from bayeslayer.io.lists import read_labels, read_pairs
 from bayeslayer.io.options import Options
 from bayeslayer.io.source import Source, as_path
+from bayeslayer.io.tables.node_tables import read_node_table
 from bayeslayer.network.multiplex import Multiplex, announce
 from bayeslayer.utils.errors import InputError
 from bayeslayer.utils.files import PathLike
 from bayeslayer.utils.labels import as_list
 
-__all__ = ["read", "read_labels", "read_pairs"]
+__all__ = ["read", "read_labels", "read_node_table", "read_pairs"]
 
 
 def read(

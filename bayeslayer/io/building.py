@@ -9,7 +9,7 @@ from bayeslayer.io.direction import settle
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
 from bayeslayer.io.spelling import lookalikes, one_spelling
-from bayeslayer.io.weights import is_missing
+from bayeslayer.io.tables.weights import is_missing
 from bayeslayer.network.kinds import SIDES_HINT
 from bayeslayer.network.multiplex import Multiplex, assemble
 from bayeslayer.utils.errors import InputError

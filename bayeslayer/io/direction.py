@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bayeslayer.io.delimited import HEAD
 from bayeslayer.io.links import Labels, Links
-from bayeslayer.io.names import simplified
-from bayeslayer.io.order import ENOUGH_ROWS
 from bayeslayer.io.source import Source
+from bayeslayer.io.tables.delimited import HEAD
+from bayeslayer.io.tables.order import ENOUGH_ROWS
+from bayeslayer.io.tables.vocabulary import simplified
 from bayeslayer.utils.arrays import Bools, Floats
 from bayeslayer.utils.errors import counted
 

@@ -4,10 +4,10 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from bayeslayer.io.catalogue import label_nodes
 from bayeslayer.io.detection import read_file
 from bayeslayer.io.formats.edges import label_files
 from bayeslayer.io.formats.muxviz import is_configuration
+from bayeslayer.io.label_files import label_nodes
 from bayeslayer.io.links import Links, merge
 from bayeslayer.io.source import Source, unpacked_name
 from bayeslayer.utils.errors import InputError

@@ -7,7 +7,7 @@ from scipy import sparse
 from bayeslayer.io import limits
 from bayeslayer.io.links import Links, link_frame
 from bayeslayer.io.source import Source
-from bayeslayer.io.weights import note_missing_weights
+from bayeslayer.io.tables.weights import note_missing_weights
 
 
 def numbered_grid(source: Source, name: str, weights: sparse.coo_array, first: int) -> Links:

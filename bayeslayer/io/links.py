@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bayeslayer.io.source import Source
-from bayeslayer.io.weights import is_missing
+from bayeslayer.io.tables.weights import is_missing
 from bayeslayer.utils.errors import counted
 from bayeslayer.utils.labels import natural_order
 

@@ -1,12 +1,13 @@
 """Lists of node pairs and of nodes, which say what was never measured or is known to be absent."""
 
-from bayeslayer.io.delimited import COMMENT
-from bayeslayer.io.header import split_header
-from bayeslayer.io.names import simplified
+from bayeslayer.io.decoding import tidy
 from bayeslayer.io.options import Options
-from bayeslayer.io.roles import named_roles
 from bayeslayer.io.source import Source, as_path
-from bayeslayer.io.table import read_table, tidy
+from bayeslayer.io.tables.delimited import COMMENT
+from bayeslayer.io.tables.header import split_header
+from bayeslayer.io.tables.roles import named_roles
+from bayeslayer.io.tables.table import read_table
+from bayeslayer.io.tables.vocabulary import simplified
 from bayeslayer.utils.errors import warn
 from bayeslayer.utils.files import PathLike
 

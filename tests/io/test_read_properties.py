@@ -27,7 +27,7 @@ from scipy.io import savemat
 
 import bayeslayer as bl
 from bayeslayer.io import read_labels, read_pairs
-from bayeslayer.io.table import tidy
+from bayeslayer.io.decoding import tidy
 from bayeslayer.utils.formats import FORMATS
 
 AWKWARD = ["NA", "nan", "007", "7", "a b", "a,b", "a;b", 'a"b', "#a", "=1+1", "source", "layer"]

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayeslayer as bl
-from bayeslayer.io.node_tables import read_pair_table
 from bayeslayer.io.options import Options
+from bayeslayer.io.tables.node_tables import read_pair_table
 from bayeslayer.network.dates import as_it_stood
 from bayeslayer.network.multiplex import parts_of
 

@@ -1,1 +1,1 @@
-"""One module a format. Each has ``read(source) -> Links``, and a row in ``support/formats.py``."""
+"""One module a format. Each has ``read(source) -> Links``, and a row in ``utils/formats.py``."""

@@ -5,7 +5,7 @@ import warnings
 import networkx as nx
 
 from bayeslayer.io.decoding import tidy
-from bayeslayer.io.graphs import Edge, as_attributes, graph_links
+from bayeslayer.io.formats.graphs import Edge, as_attributes, graph_links
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from bayeslayer.io import limits
+from bayeslayer.io.formats.variables import Array, check_indices, read_variables
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
-from bayeslayer.io.variables import Array, check_indices, read_variables
 
 
 def read(source: Source) -> Links:

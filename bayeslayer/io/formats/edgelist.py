@@ -6,7 +6,7 @@ import warnings
 from functools import lru_cache
 
 from bayeslayer.io.decoding import tidy
-from bayeslayer.io.graphs import Attributes, Edge, as_attributes, graph_links
+from bayeslayer.io.formats.graphs import Attributes, Edge, as_attributes, graph_links
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
 

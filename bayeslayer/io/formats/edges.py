@@ -3,12 +3,12 @@
 import re
 from pathlib import Path
 
-from bayeslayer.io.catalogue import label_layers, label_nodes
-from bayeslayer.io.header import split_header
+from bayeslayer.io.label_files import label_layers, label_nodes
 from bayeslayer.io.links import Links
-from bayeslayer.io.rows import read_rows
 from bayeslayer.io.source import Source, unpacked_name
-from bayeslayer.io.table import read_table
+from bayeslayer.io.tables.header import split_header
+from bayeslayer.io.tables.rows import read_rows
+from bayeslayer.io.tables.table import read_table
 
 
 def read(source: Source) -> Links:

@@ -8,19 +8,18 @@ from itertools import chain, islice
 
 import numpy as np
 
-from bayeslayer.io.catalogue import distinct_labels
-from bayeslayer.io.databases import EXPORTS, MITAB, MITAB_COLUMNS, MITAB_ROW, Export
-from bayeslayer.io.dates import dates_column
-from bayeslayer.io.delimited import HEAD, Row, parse, split_lines
+from bayeslayer.io.formats.databases import EXPORTS, MITAB, MITAB_COLUMNS, MITAB_ROW, Export
+from bayeslayer.io.label_files import distinct_labels
 from bayeslayer.io.links import Links
-from bayeslayer.io.names import simplified
-from bayeslayer.io.roles import Layout, given_roles, note_organisms
-from bayeslayer.io.rows import read_rows
 from bayeslayer.io.source import Source
-from bayeslayer.io.spare import Spare
-from bayeslayer.io.table import Table, named_table
-from bayeslayer.io.weights import TRUTH
-from bayeslayer.io.workbook import sheet_rows
+from bayeslayer.io.tables.delimited import HEAD, Row, parse, split_lines
+from bayeslayer.io.tables.extra_columns import ExtraColumns
+from bayeslayer.io.tables.roles import Layout, given_roles, note_organisms
+from bayeslayer.io.tables.rows import dates_column, read_rows
+from bayeslayer.io.tables.table import Table, named_table
+from bayeslayer.io.tables.vocabulary import simplified
+from bayeslayer.io.tables.weights import TRUTH
+from bayeslayer.io.tables.workbook import sheet_rows
 from bayeslayer.utils.errors import counted
 
 _ENDS = ("source", "target")
@@ -196,7 +195,7 @@ def _layout(table: Table, export: Export, roles: dict[str, int]) -> Layout:
     if not export.layers and roles.keys() == set(_ENDS):
         score = _columns(table, export.marks[0])
         taken = score + dates_column(table)
-        layers = [c for c in Spare(table, roles).layer_columns() if c not in taken]
+        layers = [c for c in ExtraColumns(table, roles).layer_columns() if c not in taken]
         roles |= {} if layers else {"weight": score[0]}
     elif export.layers and "layer" not in roles:
         columns = [column for name in export.layers for column in _columns(table, name)]

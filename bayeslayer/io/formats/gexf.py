@@ -4,9 +4,9 @@ from xml.etree.ElementTree import Element
 
 from bayeslayer.io.decoding import tidy
 from bayeslayer.io.direction import says_directed
-from bayeslayer.io.graphs import Attributes, Edge, graph_links
+from bayeslayer.io.formats.graphs import Attributes, Edge, graph_links
+from bayeslayer.io.formats.xml_tree import read_graph, required
 from bayeslayer.io.links import Links
-from bayeslayer.io.markup import read_graph, required
 from bayeslayer.io.source import Source
 
 

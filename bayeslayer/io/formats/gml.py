@@ -5,10 +5,10 @@ import re
 import networkx as nx
 
 from bayeslayer.io import limits
-from bayeslayer.io.graphs import Edge, as_attributes, graph_links, label_key
+from bayeslayer.io.formats.graphs import Edge, as_attributes, graph_links, label_key
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
-from bayeslayer.io.weights import is_number
+from bayeslayer.io.tables.weights import is_number
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]]|[^\s\[\]"]+|\S')
 _KEYWORDS = ("graph", "node", "edge", "id", "source", "target", "directed", "label", "value", "key")

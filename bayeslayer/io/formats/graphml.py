@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from bayeslayer.io.decoding import tidy
-from bayeslayer.io.graphs import Attributes, Edge, Nodes, graph_links, label_key
+from bayeslayer.io.formats.graphs import Attributes, Edge, Nodes, graph_links, label_key
+from bayeslayer.io.formats.xml_tree import read_graph, required
 from bayeslayer.io.links import Links, note_between_layers
-from bayeslayer.io.markup import read_graph, required
 from bayeslayer.io.source import Source
 
 # Such identifiers do not match from one file to the next, so a name is better.

@@ -3,10 +3,10 @@
 import re
 
 from bayeslayer.io.links import Links
-from bayeslayer.io.roles import Layout, given_roles
-from bayeslayer.io.rows import read_rows
 from bayeslayer.io.source import Source
-from bayeslayer.io.table import read_table
+from bayeslayer.io.tables.roles import Layout, given_roles
+from bayeslayer.io.tables.rows import read_rows
+from bayeslayer.io.tables.table import read_table
 
 
 def read(source: Source) -> Links:

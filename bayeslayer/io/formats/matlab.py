@@ -13,9 +13,9 @@ from scipy.io import loadmat
 
 from bayeslayer.io import limits
 from bayeslayer.io.formats import tables
+from bayeslayer.io.formats.variables import Array, check_indices, read_variables
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
-from bayeslayer.io.variables import Array, check_indices, read_variables
 from bayeslayer.utils.errors import InputError
 
 _HEADER = 128

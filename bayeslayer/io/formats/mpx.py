@@ -3,12 +3,12 @@
 import re
 from collections import defaultdict
 
-from bayeslayer.io.delimited import COMMENT, Row, parse
 from bayeslayer.io.links import Links, link_frame, note_between_layers
-from bayeslayer.io.names import simplified
 from bayeslayer.io.source import Source
-from bayeslayer.io.table import gather, tidy
-from bayeslayer.io.weights import link_weights
+from bayeslayer.io.tables.delimited import COMMENT, Row, parse
+from bayeslayer.io.tables.table import gather, tidy
+from bayeslayer.io.tables.vocabulary import simplified
+from bayeslayer.io.tables.weights import link_weights
 
 _HEADING = re.compile(
     r"# ?(?:(VERSION|TYPE)\b[\s,]*([\w.]*)"

@@ -3,14 +3,15 @@
 import re
 from pathlib import Path, PureWindowsPath
 
-from bayeslayer.io.catalogue import label_nodes
-from bayeslayer.io.delimited import COMMENT, HEAD
+from bayeslayer.io.decoding import tidy
 from bayeslayer.io.formats.edges import read_edges
-from bayeslayer.io.header import split_header
+from bayeslayer.io.label_files import label_nodes
 from bayeslayer.io.links import Links, merge
-from bayeslayer.io.rows import read_rows
 from bayeslayer.io.source import Source
-from bayeslayer.io.table import read_table, tidy
+from bayeslayer.io.tables.delimited import COMMENT, HEAD
+from bayeslayer.io.tables.header import split_header
+from bayeslayer.io.tables.rows import read_rows
+from bayeslayer.io.tables.table import read_table
 
 _FILE_NAME = re.compile(
     r'"?([^;,\t]*\.(edges|txt|csv|tsv|dat)(\.gz)?)"? *([;,\t]|$)', re.IGNORECASE

@@ -2,7 +2,7 @@
 
 import re
 
-from bayeslayer.io.catalogue import distinct_labels
+from bayeslayer.io.label_files import distinct_labels
 from bayeslayer.io.links import Links, link_frame
 from bayeslayer.io.source import Source
 from bayeslayer.utils.errors import counted

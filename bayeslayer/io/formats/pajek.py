@@ -9,12 +9,12 @@ from scipy import sparse
 
 from bayeslayer.io import limits
 from bayeslayer.io.decoding import tidy
-from bayeslayer.io.delimited import Row
 from bayeslayer.io.formats import tables
-from bayeslayer.io.graphs import Attributes, Edge, Nodes, graph_links
+from bayeslayer.io.formats.graphs import Attributes, Edge, Nodes, graph_links
 from bayeslayer.io.links import Links, merge, note_between_layers
 from bayeslayer.io.source import Source
-from bayeslayer.io.weights import is_missing, is_number
+from bayeslayer.io.tables.delimited import Row
+from bayeslayer.io.tables.weights import is_missing, is_number
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _COUNT = re.compile("[0-9]{1,18}")

@@ -9,10 +9,10 @@ import pandas as pd
 from bayeslayer.io import limits
 from bayeslayer.io.decoding import tidy
 from bayeslayer.io.links import Links
-from bayeslayer.io.matrix import is_matrix, read_matrix
-from bayeslayer.io.rows import read_rows
 from bayeslayer.io.source import Source
-from bayeslayer.io.table import Table
+from bayeslayer.io.tables.matrix import is_matrix, read_matrix
+from bayeslayer.io.tables.rows import read_rows
+from bayeslayer.io.tables.table import Table
 from bayeslayer.utils.errors import InputError
 
 

@@ -1,10 +1,10 @@
 """Cytoscape's SIF: a source, the kind of link, and one or more targets. A node may stand alone."""
 
 from bayeslayer.io.decoding import tidy
-from bayeslayer.io.delimited import COMMENT, is_header
 from bayeslayer.io.formats import tables
 from bayeslayer.io.links import Links, link_frame
 from bayeslayer.io.source import Source
+from bayeslayer.io.tables.delimited import COMMENT, is_header
 
 
 def read(source: Source) -> Links:

@@ -1,13 +1,13 @@
 """A table of text or a workbook: long, wide, a matrix, or a file that only looks like a table."""
 
-from bayeslayer.io.delimited import HEAD
 from bayeslayer.io.formats import exports, muxviz
-from bayeslayer.io.header import split_header
 from bayeslayer.io.links import Links
-from bayeslayer.io.matrix import is_matrix, read_matrix
-from bayeslayer.io.rows import read_rows
 from bayeslayer.io.source import Source
-from bayeslayer.io.table import read_table
+from bayeslayer.io.tables.delimited import HEAD
+from bayeslayer.io.tables.header import split_header
+from bayeslayer.io.tables.matrix import is_matrix, read_matrix
+from bayeslayer.io.tables.rows import read_rows
+from bayeslayer.io.tables.table import read_table
 
 
 def read(source: Source) -> Links:

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from bayeslayer.io.weights import mostly_numbers
+from bayeslayer.io.tables.weights import mostly_numbers
 
 Order = tuple[str, ...]
 

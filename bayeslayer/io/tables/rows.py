@@ -6,13 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from bayeslayer.io.dates import dates_column, without_dates
 from bayeslayer.io.direction import commented_direction, orders_differ, says_directed, with_stated
 from bayeslayer.io.links import Links, dated, link_frame, note_between_layers
-from bayeslayer.io.names import Roles, imply_direction
-from bayeslayer.io.roles import Layout, choose_layout, is_marked
-from bayeslayer.io.table import Table
-from bayeslayer.io.weights import TRUTH, cell_weights, link_weights, says_yes
+from bayeslayer.io.tables.roles import Layout, choose_layout, given_roles, is_marked
+from bayeslayer.io.tables.table import Table
+from bayeslayer.io.tables.vocabulary import Roles, imply_direction, locate
+from bayeslayer.io.tables.weights import TRUTH, cell_weights, link_weights, says_yes
 from bayeslayer.utils.errors import counted
 
 
@@ -115,3 +114,29 @@ def _skip_counts(table: Table, roles: Roles) -> Table:
         return table
     table.source.note(f"skipped line {table.lines[0]}, which counts the layers and nodes.")
     return table.take(slice(1, None))
+
+
+def dates_column(table: Table) -> list[int]:
+    """Return the column that the user named, if any."""
+    wanted, names = table.source.options.dates, table.names or [""] * table.width
+    if wanted is None:
+        return []
+    if (column := locate(wanted, names)) is None:
+        among = f" or one of {', '.join(map(repr, names[:20]))}" if table.names else ""
+        raise table.source.error(
+            f"there is no column {wanted!r}; set dates (--dates) to a position from 1 to "
+            f"{len(names)}{among}."
+        )
+    if column in given_roles(table).values():
+        raise table.source.error("the column of dates has another role too; give it only one.")
+    return [column]
+
+
+def without_dates(table: Table, column: int) -> Table:
+    """Take the column out, so that it is given no other role."""
+    moved = {role: c + (c < column) for role, c in given_roles(table).items()}
+    options = replace(table.source.options, columns=moved, dates=None)
+    source = replace(table.source, options=options)
+    vars(source).update(vars(table.source), options=options)  # keeps the text that has been read
+    names = table.names and table.names[:column] + table.names[column + 1 :]
+    return replace(table, source=source, cells=np.delete(table.cells, column, 1), names=names)

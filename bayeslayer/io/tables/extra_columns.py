@@ -6,18 +6,25 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bayeslayer.io import names
-from bayeslayer.io.names import Roles, simplified, words
-from bayeslayer.io.order import ENOUGH_ROWS
-from bayeslayer.io.table import Table
-from bayeslayer.io.weights import TRUTH, as_numbers, is_missing, is_number, mostly_numbers, says_yes
+from bayeslayer.io.tables import vocabulary
+from bayeslayer.io.tables.order import ENOUGH_ROWS
+from bayeslayer.io.tables.table import Table
+from bayeslayer.io.tables.vocabulary import Roles, simplified, words
+from bayeslayer.io.tables.weights import (
+    TRUTH,
+    as_numbers,
+    is_missing,
+    is_number,
+    mostly_numbers,
+    says_yes,
+)
 from bayeslayer.utils.arrays import Floats
 
 _SAMPLE = 20_000  # rows that are looked at
 _YEARS = (1900, 2100)
 
 
-class Spare:
+class ExtraColumns:
     """The named columns without a role, sorted by their names and values."""
 
     def __init__(self, table: Table, roles: Roles) -> None:
@@ -27,7 +34,7 @@ class Spare:
         self.all = [
             column
             for column, name in enumerate(self.names)
-            if column not in roles.values() and simplified(name) not in names.ROW_NUMBERS
+            if column not in roles.values() and simplified(name) not in vocabulary.ROW_NUMBERS
         ]
         self.values = {
             c: as_numbers(self.cells[:, c]) for c in self.all if mostly_numbers(self.cells[:, c])
@@ -40,8 +47,8 @@ class Spare:
         sparse = [column for column in self.numbers if self._has_zeros(column)]
         for column in self.all:
             key = simplified(self.names[column])
-            weak = {key, key.removeprefix("is").removeprefix("has")} & {*names.WEAK_OUTCOMES}
-            named = key in names.OUTCOMES or (weak and {*sparse} <= {column})
+            weak = {key, key.removeprefix("is").removeprefix("has")} & {*vocabulary.WEAK_OUTCOMES}
+            named = key in vocabulary.OUTCOMES or (weak and {*sparse} <= {column})
             if named and self._says_yes_or_no(column):
                 return column
         return None
@@ -125,8 +132,8 @@ class Spare:
         return 2 * self._repeats(column) <= self.recurring
 
     def _is_hinted(self, column: int) -> bool:
-        parts = [word for word in words(self.names[column]) if word not in names.CODE_WORDS]
-        return bool(parts) and parts[-1] in names.LAYER_WORDS
+        parts = [word for word in words(self.names[column]) if word not in vocabulary.CODE_WORDS]
+        return bool(parts) and parts[-1] in vocabulary.LAYER_WORDS
 
     def _has_zeros(self, column: int) -> bool:
         return not (self.values[column] != 0).all()
@@ -145,7 +152,7 @@ class Spare:
             return True
         if self._is_hinted(column):
             return False
-        if parts[-1] in names.RECORD_WORDS or "".join(parts) in names.RECORD_WORDS:
+        if parts[-1] in vocabulary.RECORD_WORDS or "".join(parts) in vocabulary.RECORD_WORDS:
             return True
         if numbers is None or (present % 1).any():
             return False
@@ -178,7 +185,7 @@ class Spare:
         rest = np.column_stack(others)
         if not (own != 0)[(rest != 0).any(axis=1)].all():
             return False
-        if parts[0] in names.SUMMARY_WORDS:
+        if parts[0] in vocabulary.SUMMARY_WORDS:
             return True
         if self._has_zeros(column) or len(own) < ENOUGH_ROWS or len(np.unique(own)) < 2:
             return False

@@ -7,14 +7,20 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from bayeslayer.io.delimited import HEAD, is_header
 from bayeslayer.io.grids import labelled_grid, numbered_grid
-from bayeslayer.io.header import numbers_rows, skip_titles
 from bayeslayer.io.links import Links
-from bayeslayer.io.names import are_default, simplified, twins, words
 from bayeslayer.io.spelling import in_full
-from bayeslayer.io.table import Table
-from bayeslayer.io.weights import as_numbers, cell_weights, is_missing, is_number, mostly_numbers
+from bayeslayer.io.tables.delimited import HEAD, is_header
+from bayeslayer.io.tables.header import numbers_rows, skip_titles
+from bayeslayer.io.tables.table import Table
+from bayeslayer.io.tables.vocabulary import are_default, simplified, twins, words
+from bayeslayer.io.tables.weights import (
+    as_numbers,
+    cell_weights,
+    is_missing,
+    is_number,
+    mostly_numbers,
+)
 from bayeslayer.utils.arrays import Floats
 
 _TOTAL = re.compile(

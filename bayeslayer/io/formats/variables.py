@@ -12,7 +12,7 @@ from bayeslayer.io.decoding import tidy
 from bayeslayer.io.grids import labelled_grid, numbered_grid
 from bayeslayer.io.links import Links, merge
 from bayeslayer.io.source import Source
-from bayeslayer.io.weights import note_gaps
+from bayeslayer.io.tables.weights import note_gaps
 
 Array: TypeAlias = np.ndarray | sparse.sparray
 

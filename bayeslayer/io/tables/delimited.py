@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from bayeslayer.io.names import header_strength, usual_roles
 from bayeslayer.io.source import Source
+from bayeslayer.io.tables.vocabulary import header_strength, usual_roles
 from bayeslayer.utils.errors import counted
 
 Row = tuple[int, list[str]]  # the line, from 1, and its cells

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from bayeslayer.io.table import Table
-from bayeslayer.io.weights import is_missing, is_number, parse_numbers
-from bayeslayer.io.workbook import ERROR_VALUES
+from bayeslayer.io.tables.table import Table
+from bayeslayer.io.tables.weights import is_missing, is_number, parse_numbers
+from bayeslayer.io.tables.workbook import ERROR_VALUES
 from bayeslayer.utils.arrays import Bools, Floats
 
 _CODE = re.compile(r"0\d{2,}|\d{16,}")  # which a number would not give back

@@ -7,16 +7,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bayeslayer.io.delimited import HEAD
-from bayeslayer.io.header import skip_titles
-from bayeslayer.io.names import CATALOGUE_KEYS, CATALOGUE_LABELS, ROW_NUMBERS, simplified
-from bayeslayer.io.node_values import typed_columns
 from bayeslayer.io.options import Options
 from bayeslayer.io.restoring import Restorer
 from bayeslayer.io.source import Source, as_path
-from bayeslayer.io.table import Table, read_table
-from bayeslayer.io.weights import is_missing, is_number
-from bayeslayer.io.workbook import sheet_titles
+from bayeslayer.io.tables.delimited import HEAD
+from bayeslayer.io.tables.header import skip_titles
+from bayeslayer.io.tables.node_values import typed_columns
+from bayeslayer.io.tables.table import Table, read_table
+from bayeslayer.io.tables.vocabulary import (
+    CATALOGUE_KEYS,
+    CATALOGUE_LABELS,
+    ROW_NUMBERS,
+    simplified,
+)
+from bayeslayer.io.tables.weights import is_missing, is_number
+from bayeslayer.io.tables.workbook import sheet_titles
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.pair_tables import named_ends
 from bayeslayer.utils.arrays import Ints

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayeslayer.io.catalogue import distinct_labels
 from bayeslayer.io.decoding import tidy
 from bayeslayer.io.direction import says_directed, with_stated
+from bayeslayer.io.label_files import distinct_labels
 from bayeslayer.io.links import Links, dated, link_frame
-from bayeslayer.io.names import SINGLE, locate, simplified
 from bayeslayer.io.source import Source
-from bayeslayer.io.weights import is_missing, is_number, note_missing_weights
+from bayeslayer.io.tables.vocabulary import SINGLE, locate, simplified
+from bayeslayer.io.tables.weights import is_missing, is_number, note_missing_weights
 
 Attributes = dict[str, str]
 Nodes = dict[str, Attributes]  # by identifier

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayeslayer.io.source import Source
-from bayeslayer.io.table import Table
+from bayeslayer.io.tables.table import Table
 from bayeslayer.utils.arrays import Bools, Floats
 from bayeslayer.utils.errors import counted
 

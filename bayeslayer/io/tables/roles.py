@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayeslayer.io import names as vocabulary
 from bayeslayer.io.direction import says_directed
-from bayeslayer.io.header import first_row_is_new, numbers_rows
-from bayeslayer.io.names import Roles, locate, simplified, usual_roles
 from bayeslayer.io.options import ROLES
-from bayeslayer.io.order import (
+from bayeslayer.io.tables import vocabulary
+from bayeslayer.io.tables.extra_columns import ExtraColumns
+from bayeslayer.io.tables.header import first_row_is_new, numbers_rows
+from bayeslayer.io.tables.order import (
     ENOUGH_ROWS,
     EXTENDED,
     LAYER_FIRST,
@@ -19,9 +19,9 @@ from bayeslayer.io.order import (
     alike_columns,
     guess_order,
 )
-from bayeslayer.io.spare import Spare
-from bayeslayer.io.table import Table
-from bayeslayer.io.weights import TRUTH, as_numbers, is_number, mostly_numbers
+from bayeslayer.io.tables.table import Table
+from bayeslayer.io.tables.vocabulary import Roles, locate, simplified, usual_roles
+from bayeslayer.io.tables.weights import TRUTH, as_numbers, is_number, mostly_numbers
 from bayeslayer.utils.errors import InputError
 
 SET_COLUMNS = "set columns (--columns)"
@@ -47,7 +47,7 @@ def choose_layout(table: Table) -> Layout:
     if table.names is None and (options.format == "wide" or _is_multitensor(table, roles)):
         return _wide_by_position(table, roles)
     if "source" in roles and "target" in roles:
-        return _with_spare_columns(table, roles, guessed=False)
+        return _with_extra_columns(table, roles, guessed=False)
     if order := _FIXED_ORDERS.get(options.format or ""):
         if table.width not in (len(order) - 1, len(order)) or options.columns:
             raise _ask(table, f"the columns are not {', '.join(order)}")
@@ -57,7 +57,7 @@ def choose_layout(table: Table) -> Layout:
         free.pop()
     if "source" not in roles and "target" not in roles:
         if table.names and (ends := _evident_ends(table, table.names, roles, free)):
-            return _with_spare_columns(table, roles | ends, guessed=True)
+            return _with_extra_columns(table, roles | ends, guessed=True)
         if not options.columns and not roles:
             return _by_order(table, free)
     raise _ask(table, "cannot tell which columns are the source and the target")
@@ -170,7 +170,7 @@ def _by_order(table: Table, free: list[int]) -> Layout:
     if len(orders) != 1 or (names and few_numbers and "source" in usual_roles(names)):
         # R's V1 and V2 are the usual names of two vertices as well.
         if names and "source" in (roles := usual_roles(names)) and TRIPLES not in orders:
-            return _with_spare_columns(table, roles, guessed=True)
+            return _with_extra_columns(table, roles, guessed=True)
         readings = [_placed(order, free) for order in orders]
         raise _ask(table, "cannot tell which column is the layer, source and target", readings)
     roles = _placed(orders[0], free)
@@ -199,49 +199,49 @@ def _placed(order: Order, columns: list[int]) -> Roles:
     return dict(zip(order, columns, strict=False))
 
 
-def _with_spare_columns(table: Table, known: Roles, guessed: bool) -> Layout:
+def _with_extra_columns(table: Table, known: Roles, guessed: bool) -> Layout:
     """Complete the roles of a table whose ends are known."""
     options, ends = table.source.options, {end: known[end] for end in _ENDS}
     triples = bool(table.names) and vocabulary.are_triples(*map(table.name, ends.values()))
     if options.format == "wide":
-        roles, spare = ends, Spare(table, ends)
-        if not (layers := spare.layer_columns()):
+        roles, extra = ends, ExtraColumns(table, ends)
+        if not (layers := extra.layer_columns()):
             raise _ask(table, "a wide table needs a source, a target and layer columns")
     else:
         roles = known | (_relation(table, known) if triples else {})
-        spare, layers = Spare(table, roles), []
-        if "weight" not in options.columns and (outcome := spare.outcome()) is not None:
+        extra, layers = ExtraColumns(table, roles), []
+        if "weight" not in options.columns and (outcome := extra.outcome()) is not None:
             roles = roles | {"outcome": outcome}
-            spare = Spare(table, roles)
+            extra = ExtraColumns(table, roles)
         if guessed:
-            _refuse_numbered_layers(table, spare, roles)
+            _refuse_numbered_layers(table, extra, roles)
         is_long = options.format in ("long", *_FIXED_ORDERS) or roles.keys() - {*_ENDS, "direction"}
-        if not is_long and spare.is_wide():
-            layers = spare.layer_columns()
+        if not is_long and extra.is_wide():
+            layers = extra.layer_columns()
         elif "layer" not in roles and not options.columns:
-            roles = roles | _layer_and_weight(table, spare, roles)
+            roles = roles | _layer_and_weight(table, extra, roles)
     layout = Layout(roles, tuple(layers), triples and "layer" in roles)
-    _note_layout(table, spare, layout, guessed or bool(roles.keys() - {*known, "outcome"}))
+    _note_layout(table, extra, layout, guessed or bool(roles.keys() - {*known, "outcome"}))
     return layout
 
 
-def _note_layout(table: Table, spare: Spare, layout: Layout, guessed: bool) -> None:
+def _note_layout(table: Table, extra: ExtraColumns, layout: Layout, guessed: bool) -> None:
     """Say in one line what was taken as what, unless the header or the user said it all."""
     options, (roles, layers, _) = table.source.options, layout
-    left_out = [c for c in spare.all if c not in layers and c not in roles.values()]
+    left_out = [c for c in extra.all if c not in layers and c not in roles.values()]
     note_organisms(table, [c for c in left_out if vocabulary.names_organism(table.name(c))])
-    if layers and options.format != "wide" and spare.hold_the_same_pairs(layers):
+    if layers and options.format != "wide" and extra.hold_the_same_pairs(layers):
         table.source.note(
             "all its layers hold the same pairs, so each gives the others away. If they are "
             f"measures of one link, {SET_COLUMNS} to weight={layers[0] + 1} or another."
         )
     if not layers and not options.columns and "outcome" not in roles:
-        for column in [c for c in left_out if spare.is_flag(c)][:1]:
+        for column in [c for c in left_out if extra.is_flag(c)][:1]:
             table.source.note(
                 f"read every row as a link. If 0 under {table.name(column)!r} marks a pair that is "
                 f"none, {SET_COLUMNS} to weight={column + 1}."
             )
-    chosen = options.columns.keys() >= {*_ENDS} and ("layer" in roles or not spare.categories)
+    chosen = options.columns.keys() >= {*_ENDS} and ("layer" in roles or not extra.categories)
     if guessed or (layers and options.format != "wide") or (left_out and (layers or not chosen)):
         used = [f"{x}={table.name(roles[x]) or roles[x] + 1}" for x in ROLES if x in roles]
         used += [f"each of {len(layers)} columns of numbers as a layer"] * bool(layers)
@@ -260,23 +260,23 @@ def _relation(table: Table, roles: Roles) -> Roles:
     return {} if (as_numbers(table.cells[:, between]) % 1).any() else {"layer": between}
 
 
-def _refuse_numbered_layers(table: Table, spare: Spare, roles: Roles) -> None:
+def _refuse_numbered_layers(table: Table, extra: ExtraColumns, roles: Roles) -> None:
     source = table.source
     told = source.options.columns or source.options.format or source.one_layer
-    for column in [] if told or "layer" in roles or spare.categories else spare.numbered_layers():
+    for column in [] if told or "layer" in roles or extra.categories else extra.numbered_layers():
         readings = [roles | {role: column} for role in ("layer", "weight")]
         raise _ask(table, f"column {column + 1} may be the layer or a weight", readings)
 
 
-def _layer_and_weight(table: Table, spare: Spare, roles: Roles) -> Roles:
+def _layer_and_weight(table: Table, extra: ExtraColumns, roles: Roles) -> Roles:
     """Give columns with unusual names their evident roles."""
-    layers = [] if table.source.one_layer else spare.likely_layers()
-    if len(layers) > 1 and spare.recurring:
+    layers = [] if table.source.one_layer else extra.likely_layers()
+    if len(layers) > 1 and extra.recurring:
         readings = [{"layer": column} for column in layers]
         raise _ask(table, "several columns could name the layer", readings)
     found = {"layer": layers[0]} if len(layers) == 1 else {}
-    lone = len(spare.all) == 1 and not found  # its bad cells are reported, and not passed over
-    weights = spare.numbers if lone else spare.likely_weights(found.get("layer"))
+    lone = len(extra.all) == 1 and not found  # its bad cells are reported, and not passed over
+    weights = extra.numbers if lone else extra.likely_weights(found.get("layer"))
     return found | {"weight": weights[0]} if len(weights) == 1 and "weight" not in roles else found
 
 

@@ -6,8 +6,10 @@ from string import digits
 
 import numpy as np
 
-from bayeslayer.io.delimited import HEAD, is_header
-from bayeslayer.io.names import (
+from bayeslayer.io.tables.delimited import HEAD, is_header
+from bayeslayer.io.tables.order import ENOUGH_ROWS
+from bayeslayer.io.tables.table import Table
+from bayeslayer.io.tables.vocabulary import (
     ID_WORDS,
     are_default,
     header_strength,
@@ -16,9 +18,7 @@ from bayeslayer.io.names import (
     usual_roles,
     words,
 )
-from bayeslayer.io.order import ENOUGH_ROWS
-from bayeslayer.io.table import Table
-from bayeslayer.io.weights import is_number, mostly_numbers
+from bayeslayer.io.tables.weights import is_number, mostly_numbers
 from bayeslayer.utils.errors import counted
 
 

@@ -10,9 +10,9 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from bayeslayer.io import limits
-from bayeslayer.io.delimited import COMMENT, HEAD, Row, is_header
-from bayeslayer.io.names import locate
 from bayeslayer.io.source import Source
+from bayeslayer.io.tables.delimited import COMMENT, HEAD, Row, is_header
+from bayeslayer.io.tables.vocabulary import locate
 from bayeslayer.utils.errors import InputError
 
 if TYPE_CHECKING:

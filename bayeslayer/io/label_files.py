@@ -8,13 +8,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bayeslayer.io.delimited import HEAD
-from bayeslayer.io.header import skip_titles
 from bayeslayer.io.links import Links
-from bayeslayer.io.names import CATALOGUE_KEYS, CATALOGUE_LABELS, is_position, simplified
 from bayeslayer.io.source import Source
 from bayeslayer.io.spelling import in_full
-from bayeslayer.io.table import Table, read_table
+from bayeslayer.io.tables.delimited import HEAD
+from bayeslayer.io.tables.header import skip_titles
+from bayeslayer.io.tables.table import Table, read_table
+from bayeslayer.io.tables.vocabulary import (
+    CATALOGUE_KEYS,
+    CATALOGUE_LABELS,
+    is_position,
+    simplified,
+)
 from bayeslayer.utils.errors import counted
 
 

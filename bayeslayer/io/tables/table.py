@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from bayeslayer.io import limits
 from bayeslayer.io.decoding import tidy
-from bayeslayer.io.delimited import Row, parse, split_lines, with_quotes_closed
 from bayeslayer.io.source import Source
-from bayeslayer.io.workbook import ERROR_VALUES, sheet_rows
+from bayeslayer.io.tables.delimited import Row, parse, split_lines, with_quotes_closed
+from bayeslayer.io.tables.workbook import ERROR_VALUES, sheet_rows
 from bayeslayer.utils.arrays import Bools, Ints
 from bayeslayer.utils.errors import InputError
 
