@@ -1,0 +1,5 @@
+"""Moved to ``tables``."""
+
+from bayeslayer.io.tables.vocabulary import simplified
+
+__all__ = ["simplified"]
