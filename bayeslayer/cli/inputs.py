@@ -14,7 +14,7 @@ from bayeslayer.cli.options import Keywords, given, refuse
 from bayeslayer.io import read, read_labels, read_pairs
 from bayeslayer.io.decoding import tidy
 from bayeslayer.io.tested import read_tested
-from bayeslayer.network.multiplex import Multiplex
+from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.storage.archive import is_saved_fit
 from bayeslayer.utils.errors import InputError
 from bayeslayer.utils.labels import unknown_label
@@ -23,6 +23,13 @@ _DATASET = "dataset:"
 
 
 def network(args: Namespace) -> Multiplex:
+    """Read the network, and add every file that this opens to ``args.read_files``."""
+    net = _network(args)
+    vars(args).setdefault("read_files", []).extend(parts_of(net).files)
+    return net
+
+
+def _network(args: Namespace) -> Multiplex:
     if args.undirected:
         refuse(args, ["directed"], "contradicts --undirected; give only one")
     directed = False if args.undirected else args.directed

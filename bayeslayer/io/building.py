@@ -1,6 +1,7 @@
 """The step from a file's links to a network."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
@@ -11,7 +12,7 @@ from bayeslayer.io.source import Source
 from bayeslayer.io.spelling import lookalikes, one_spelling
 from bayeslayer.io.tables.weights import is_missing
 from bayeslayer.network.kinds import SIDES_HINT
-from bayeslayer.network.multiplex import Multiplex, assemble
+from bayeslayer.network.multiplex import Multiplex, assemble, parts_of
 from bayeslayer.utils.errors import InputError
 from bayeslayer.utils.labels import natural_order
 
@@ -34,7 +35,7 @@ def build(source: Source, links: Links) -> Multiplex:
     kinds = _kinds(source, links)
     notes = source.all_notes() + lookalikes(nodes, layers) + reasons
     try:
-        return assemble(
+        net = assemble(
             frame,
             directed,
             natural_order(nodes),
@@ -47,6 +48,7 @@ def build(source: Source, links: Links) -> Multiplex:
         )
     except InputError as error:
         raise source.error(str(error)) from None
+    return Multiplex(replace(parts_of(net), files=tuple(dict.fromkeys(source.opened))))
 
 
 def _kinds(source: Source, links: Links) -> dict[str, str] | None:

@@ -62,12 +62,13 @@ def unpacked_name(path: Path) -> Path:
 
 @dataclass
 class Source:
-    """A file and how to read it. The files of one network share ``notes``."""
+    """A file and how to read it. The files of one network share ``notes`` and ``opened``."""
 
     path: Path
     options: Options
     notes: dict[str, dict[str, None]] = field(default_factory=dict)  # text → names of files
     one_layer: bool = False  # it is one of several files, one a layer
+    opened: list[str] = field(default_factory=list)  # the paths of the files read so far
 
     @property
     def layer(self) -> str:
@@ -84,7 +85,7 @@ class Source:
 
     def other(self, path: Path, one_layer: bool = False, **changes: Unpack[_Changes]) -> "Source":
         """Return another file of the same network."""
-        return Source(path, replace(self.options, **changes), self.notes, one_layer)
+        return Source(path, replace(self.options, **changes), self.notes, one_layer, self.opened)
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         place = f"{self.path}, line {line}" if line else str(self.path)
@@ -152,6 +153,7 @@ class Source:
         return text.split("\n")
 
     def _stored(self) -> bytes:
+        self.opened.append(os.path.realpath(self.path))
         try:
             self.check_size(self.path.stat().st_size, limits.BYTES, "bytes")
             with self.path.open("rb") as file, BytesIO() as content:

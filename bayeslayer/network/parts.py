@@ -43,6 +43,7 @@ class Parts:
     dated: pd.DataFrame | None = None  # by position: layer, source, target; then date and weight
     pair_data: PairData = field(default_factory=dict)
     names: tuple[str, ...] = ()  # for people to read: one for each node, or none at all
+    files: tuple[str, ...] = ()  # the paths that it was read from, which no output may replace
 
     def noting(self, note: str) -> "Parts":
         return replace(self, notes=(*self.notes, note))
