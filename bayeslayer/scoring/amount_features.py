@@ -1,8 +1,7 @@
 """What may tell the weight of a link: its ends, the other layers, and data on nodes and pairs.
 
-No feature of a known link reads that link, so it looks like a pair that is asked about. Weights
-enter as logarithms less their mean, so no unit matters. A saved fit finds its features by name:
-give a feature a new name if its values change.
+No feature of a known link reads that link's weight. Weights enter as logarithms less their mean, so
+no unit matters. A saved fit finds its features by name: rename a feature if its values change.
 """
 
 from collections.abc import Iterator
@@ -45,12 +44,6 @@ def features(fitted: Fitted, weights: Matrix, i: Ends, j: Ends) -> Features:
         yield f"similarity {name!r}", values_at(alike, i, j) + values_at(alike, j, i)
 
 
-def other_links(weights: Matrix, i: Ends, j: Ends) -> tuple[PerPair, PerPair]:
-    """Count the known links from each pair's source and to its target, beside the pair itself."""
-    own, links = values_at(weights, i, j) > 0, weights.sign()
-    return links.sum(axis=1)[i] - own, links.sum(axis=0)[j] - own
-
-
 def votes(fitted: Fitted, i: Ends, j: Ends) -> PerPair:
     """Count the other layers that hold each pair."""
     return values_at(_pooled(fitted)[0], i, j)
@@ -59,8 +52,8 @@ def votes(fitted: Fitted, i: Ends, j: Ends) -> PerPair:
 def _of_ends(
     fitted: Fitted, weights: Matrix, i: Ends, j: Ends
 ) -> Iterator[tuple[str, PerPair, PerPair]]:
-    out_of, into = other_links(weights, i, j)
-    yield "degree", np.log1p(out_of), np.log1p(into)
+    links = weights.sign()
+    yield "degree", np.log1p(links.sum(axis=1))[i], np.log1p(links.sum(axis=0))[j]
     held, weighted, logs = _pooled(fitted)
 
     def size(axis: int) -> tuple[PerNode, PerNode]:
