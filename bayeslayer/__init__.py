@@ -14,8 +14,7 @@ if TYPE_CHECKING:
     from bayeslayer.evaluation.evaluate import evaluate
     from bayeslayer.fitting.batch import rank_layers
     from bayeslayer.fitting.fit import fit, numpyro_model
-    from bayeslayer.io import read
-    from bayeslayer.io.node_tables import read_node_table
+    from bayeslayer.io import read, read_node_table
     from bayeslayer.network.multiplex import Multiplex
     from bayeslayer.network.simhash import similarity
     from bayeslayer.output.graphml import write_graphml
@@ -55,7 +54,7 @@ _HOMES = {
     "numpyro_model": "fitting.fit",
     "rank_layers": "fitting.batch",
     "read": "io",
-    "read_node_table": "io.node_tables",
+    "read_node_table": "io",
     "similarity": "network.simhash",
     "write_graphml": "output.graphml",
     "write_report": "output.report",

@@ -153,7 +153,7 @@ def numpyro_model(
     built: Any = build_model(target, auxiliary, settings)[0]
 
     def bayeslayer_model() -> None:
-        built.program(**({} if factor_prior else {"factor_prior": False}))
+        built.numpyro_model(**({} if factor_prior else {"factor_prior": False}))
 
     return bayeslayer_model
 

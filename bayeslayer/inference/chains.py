@@ -10,14 +10,14 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import jax
-import joblib
 import numpy as np
 from jax.typing import ArrayLike
 
 from bayeslayer.linalg.jax_ops import in_float64
-from bayeslayer.models.base import Model, Params
+from bayeslayer.models.base import Model, NumpyParams, Params
 from bayeslayer.utils.progress import progress_bar
 from bayeslayer.utils.settings import Settings
+from bayeslayer.utils.threads import thread_count
 
 # Hold this while a NumPyro model runs or is traced: all threads share its stack of handlers.
 TRACING = threading.Lock()
@@ -38,14 +38,16 @@ class Step(NamedTuple):
 
 
 class Samples(NamedTuple):
-    draws: Params  # chain, draw, …
+    draws: NumpyParams  # chain, draw, …
     stats: dict[str, np.ndarray]  # chain, step
 
 
 Chain = Callable[[Params, int], Iterator[Step]]
 
 
-def run_chains(name: str, chain: Chain, model: Model, mode: Params, settings: Settings) -> Samples:
+def run_chains(
+    name: str, chain: Chain, model: Model, mode: NumpyParams, settings: Settings
+) -> Samples:
     """Run ``chain(start, seed)`` for each chain, and gather what they report."""
     centre = model.interior(mode)
     size = settings.chains, settings.draws
@@ -72,7 +74,7 @@ def run_chains(name: str, chain: Chain, model: Model, mode: Params, settings: Se
                     return {}
         return {key: np.hstack([stat[key] for stat in stats]) for key in stats[0]}
 
-    threads = min(settings.chains, joblib.cpu_count())
+    threads = min(settings.chains, thread_count())
     with progress_bar(name, total, settings.progress) as bar, ThreadPoolExecutor(threads) as pool:
         try:
             stats = list(pool.map(run, range(settings.chains)))

@@ -1,4 +1,4 @@
-"""EM for a model in JAX: its sweep in one compiled loop."""
+"""EM for a model in JAX: its steps in one compiled loop."""
 
 import time
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from bayeslayer.models.base import Model, Params
+from bayeslayer.models.base import Model, NumpyParams, Params
 from bayeslayer.utils.progress import progress_bar
 from bayeslayer.utils.settings import Settings
 
@@ -24,7 +24,9 @@ class _Progress(NamedTuple):
     converged: jax.Array
 
 
-def climb(model: Model, params: Params, settings: Settings) -> tuple[Params, list[float], bool]:
+def run_em(
+    model: Model, params: Params, settings: Settings
+) -> tuple[NumpyParams, list[float], bool]:
     history: list[float] = [-np.inf]
     params, stride, converged = jax.device_put(params), 4, False
     with progress_bar("Fitting", settings.max_iter, settings.progress) as bar:
@@ -36,7 +38,7 @@ def climb(model: Model, params: Params, settings: Settings) -> tuple[Params, lis
             bar.update(int(done))
             if time.perf_counter() - began < _SECONDS:
                 stride = min(2 * stride, _MOST_STEPS)
-    # A sweep reports the objective before its update, so the last one takes one sweep more.
+    # A step reports the objective before its update, so the last one takes one step more.
     last = np.asarray(_steps(model, params, history[-1], 1, settings.tol).objectives)[0]
     return jax.device_get(params), [*history[2:], last], bool(converged)
 
@@ -45,9 +47,9 @@ def climb(model: Model, params: Params, settings: Settings) -> tuple[Params, lis
 def _steps(model: Model, params: Params, previous: float, limit: int, tol: float) -> _Progress:
     def step(state: _Progress) -> _Progress:
         params, objectives, done, _ = state
-        params, objective = model.sweep(params)
+        params, objective = model.em_step(params)
         rise = objective - jnp.where(done > 0, objectives[done - 1], previous)
-        converged = (tol > 0) & ~(rise > tol * jnp.abs(objective))
+        converged = (tol > 0) & ~jnp.greater(rise, tol * jnp.abs(objective))
         return _Progress(params, objectives.at[done].set(objective), done + 1, converged)
 
     start = _Progress(params, jnp.zeros(_MOST_STEPS), jnp.array(0), jnp.array(False))

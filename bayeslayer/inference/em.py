@@ -1,17 +1,17 @@
-"""Expectation–maximisation: a model's sweep, again and again until its objective stops rising."""
+"""Expectation–maximisation: a model's EM step, again and again until its objective stops rising."""
 
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from bayeslayer.models.base import Eager, Model, Params
+from bayeslayer.models.base import InNumpy, Model, NumpyParams, Params
 from bayeslayer.utils.arrays import Floats
 from bayeslayer.utils.progress import progress_bar
 from bayeslayer.utils.settings import Settings
 
 
 class Mode(NamedTuple):
-    params: Params
+    params: NumpyParams
     history: Annotated[Floats, "steps"]  # the objective after each step
     converged: bool
 
@@ -19,16 +19,17 @@ class Mode(NamedTuple):
 def find_mode(model: Model, settings: Settings) -> Mode:
     """Return the best of ``settings.restarts`` runs."""
     rng = np.random.default_rng(settings.seed)
-    modes = (climb(model, model.start(rng), settings) for _ in range(settings.restarts))
+    modes = (run_em(model, model.start(rng), settings) for _ in range(settings.restarts))
     return max(modes, key=lambda mode: mode.history[-1])
 
 
-def climb(model: Model, params: Params, settings: Settings) -> Mode:
-    if not isinstance(model, Eager):
+def run_em(model: Model, params: Params, settings: Settings) -> Mode:
+    """Take steps from ``params`` until one raises the objective by less than the share ``tol``."""
+    if not isinstance(model, InNumpy):
         from bayeslayer.inference import compiled_em
 
-        params, history, converged = compiled_em.climb(model, params, settings)
-        return Mode(params, np.array(history, float), converged)
+        found, history, converged = compiled_em.run_em(model, params, settings)
+        return Mode(found, np.array(history, float), converged)
 
     history, converged = [-np.inf], False
     with (
@@ -36,10 +37,11 @@ def climb(model: Model, params: Params, settings: Settings) -> Mode:
         np.errstate(all="ignore"),  # the caller reports an overflow
     ):
         while not converged and len(history) <= settings.max_iter:
-            params, objective = model.sweep(params)
-            rise = objective - history[-1]
-            converged = settings.tol > 0 and not rise > settings.tol * abs(objective)
-            history.append(objective)
+            params, objective = model.em_step(params)
+            history.append(float(objective))
+            rise = history[-1] - history[-2]
+            converged = settings.tol > 0 and not rise > settings.tol * abs(history[-1])
             bar.update()
-        history.append(model.objective(params))  # a sweep reports the one before its update
-    return Mode(params, np.array(history[2:], float), converged)
+        history.append(float(model.objective(params)))  # a step reports the one before it
+    found = {site: np.asarray(values) for site, values in params.items()}
+    return Mode(found, np.array(history[2:], float), converged)

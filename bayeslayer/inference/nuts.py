@@ -18,13 +18,13 @@ from bayeslayer.inference.chains import (
     iterate,
     run_chains,
 )
-from bayeslayer.models.base import Model, Params
+from bayeslayer.models.base import Model, NumpyParams, Params
 from bayeslayer.utils.settings import Settings
 
 _FIRST_STEP_SIZE = 0.05
 
 
-def sample(model: Model, mode: Params, settings: Settings) -> Samples:
+def sample(model: Model, mode: NumpyParams, settings: Settings) -> Samples:
     begin, advance = _kernel(settings.warmup, settings.target_accept)
 
     def chain(start: Params, seed: int) -> Iterator[Step]:
@@ -36,13 +36,13 @@ def sample(model: Model, mode: Params, settings: Settings) -> Samples:
     return run_chains("NUTS", chain, model, mode, settings)
 
 
-@lru_cache(maxsize=4)  # so that the fits of a sweep share compiled code
+@lru_cache(maxsize=4)  # so that fits of the same size share compiled code
 def _kernel(warmup: int, target_accept: float) -> tuple[Wrapped, Wrapped]:
     # Not NumPyro's MCMC class. It runs a chain as one compiled loop that Ctrl-C cannot stop, or
     # else under a bar of its own; its thinning drops divergences; and it runs chains at once only
     # on devices that were set up before JAX started.
     initialise, transition = hmc(
-        potential_fn_gen=lambda model: partial(potential_energy, model.program, (), {})
+        potential_fn_gen=lambda model: partial(potential_energy, model.numpyro_model, (), {})
     )
 
     @jax.jit

@@ -16,14 +16,14 @@ from numpyro.infer import SVI, Trace_ELBO
 from numpyro.infer.svi import SVIState
 
 from bayeslayer.inference.chains import TRACING, Samples, Step, run_chains
-from bayeslayer.models.base import Model, Params
+from bayeslayer.models.base import Model, NumpyParams, Params
 from bayeslayer.utils.settings import Settings
 
 _FIRST_STEP_SIZE, _LAST_STEP_SIZE = 0.15, 0.01
 _MOST_SPREAD = 3.0  # beyond it, draws underflow float32
 
 
-def sample(model: Model, mode: Params, settings: Settings) -> Samples:
+def sample(model: Model, mode: NumpyParams, settings: Settings) -> Samples:
     begin, update, draw = _kernel(settings.warmup)
 
     def chain(start: Params, seed: int) -> Iterator[Step]:
@@ -41,7 +41,7 @@ def sample(model: Model, mode: Params, settings: Settings) -> Samples:
     return run_chains("SVI", chain, model, mode, settings)
 
 
-@lru_cache(maxsize=4)  # so that the fits of a sweep share compiled code
+@lru_cache(maxsize=4)  # so that fits of the same size share compiled code
 def _kernel(steps: int) -> tuple[Wrapped, Wrapped, Wrapped]:
     def step_size(step: jax.Array) -> jax.Array:
         # It is constant in the second half, where its fall would pass for a rising ELBO.
@@ -49,7 +49,7 @@ def _kernel(steps: int) -> tuple[Wrapped, Wrapped, Wrapped]:
         return _FIRST_STEP_SIZE * (_LAST_STEP_SIZE / _FIRST_STEP_SIZE) ** fallen
 
     optimiser = numpyro.optim.Adam(step_size, b2=0.99)  # forgets the first, huge gradients sooner
-    svi = SVI(lambda model, _: model.program(), _guide, optimiser, Trace_ELBO())
+    svi = SVI(lambda model, _: model.numpyro_model(), _guide, optimiser, Trace_ELBO())
 
     @jax.jit
     def begin(key: jax.Array, model: Model, start: Params) -> SVIState:

@@ -2,10 +2,14 @@
 
 from dataclasses import field
 from types import ModuleType
-from typing import Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, Union
 
-# An array of either library, or JAX's tracer of one. They have no common type.
-Array: TypeAlias = Any
+import numpy as np
+
+if TYPE_CHECKING:
+    import jax
+
+Array: TypeAlias = Union[np.ndarray, "jax.Array"]  # a tracer counts as one of JAX's
 
 
 def namespace(array: Array) -> ModuleType:
@@ -13,7 +17,7 @@ def namespace(array: Array) -> ModuleType:
     return array.__array_namespace__()
 
 
-def static() -> Array:
+def static() -> Any:
     """Mark a dataclass field as part of the compiled program, not of its data."""
     return field(metadata={"static": True})
 
@@ -29,7 +33,7 @@ class Linear(Protocol):
 
 
 class Entries(Protocol):
-    """A sparse matrix in row order: ``matrices.Sparse`` or ``eager.Sparse``."""
+    """A sparse matrix in row order: ``jax_ops.Sparse`` or ``numpy_ops.Sparse``."""
 
     @property
     def rows(self) -> Array: ...
@@ -43,5 +47,5 @@ class Entries(Protocol):
     def dot(self, left: Array, right: Array) -> Array:
         """Return left·rightᵀ at each entry."""
 
-    def times(self, right: Array, values: Array = None) -> Array:
+    def times(self, right: Array, values: Array | None = None) -> Array:
         """Multiply by a vector or matrix, optionally with other values in the same places."""

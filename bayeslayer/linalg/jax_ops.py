@@ -6,6 +6,7 @@ from types import ModuleType
 import jax
 import jax.numpy as jnp
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from bayeslayer.linalg.array_api import Array, column_sums, static
@@ -21,7 +22,7 @@ def in_float64() -> bool:
     return jax.dtypes.canonicalize_dtype(float) == np.float64
 
 
-def floats(values: Array) -> np.ndarray:
+def floats(values: ArrayLike) -> np.ndarray:
     """Convert to the precision that JAX is set to."""
     return np.asarray(values, jax.dtypes.canonicalize_dtype(float))
 
@@ -63,7 +64,7 @@ class Sparse:
             return _kernels().dot(self, left, right)
         return _row_sums(_take(left, self.rows) * _take(right, self.columns))
 
-    def times(self, right: Array, values: Array = None) -> jax.Array:
+    def times(self, right: Array, values: Array | None = None) -> jax.Array:
         """Multiply by a vector or matrix, optionally with other values in the same places."""
         values = self.values if values is None else values
         if self.fused and right.ndim == 2:
@@ -71,8 +72,8 @@ class Sparse:
         taken = _take(right, self.columns)
         return self.add_up(taken * (values if right.ndim == 1 else values[:, None]))
 
-    def pull(self, left: Array, right: Array) -> tuple[jax.Array, jax.Array]:
-        """With E = left·rightᵀ, return (self / E)·right, and E at each entry."""
+    def numerator(self, left: Array, right: Array) -> tuple[jax.Array, jax.Array]:
+        """Return (self / E)·right, the numerator of EM's update, and E = left·rightᵀ at entries."""
         if self.fused:
             return _kernels().pull(self, left, right)
         rates = self.dot(left, right) + TINY
@@ -90,7 +91,7 @@ class Dense:
     values: Array
 
     def times(self, right: Array) -> jax.Array:
-        return self.values @ right
+        return jnp.matmul(self.values, right)
 
 
 @jax.tree_util.register_dataclass
@@ -119,10 +120,10 @@ class Block:
     def dot(self, left: Array, right: Array) -> jax.Array:
         return _take(left, self.rows) @ _take(right, self.columns).T
 
-    def pull(self, left: Array, right: Array) -> tuple[jax.Array, jax.Array]:
+    def numerator(self, left: Array, right: Array) -> tuple[jax.Array, jax.Array]:
         rates = self.dot(left, right) + TINY
-        pulled = (self.values / rates) @ _take(right, self.columns)
-        return pulled.at[self.places].get(mode="fill", fill_value=0), rates
+        numerator = jnp.matmul(self.values / rates, _take(right, self.columns))
+        return numerator.at[self.places].get(mode="fill", fill_value=0), rates
 
 
 @jax.tree_util.register_dataclass
@@ -142,7 +143,7 @@ class Exposure:
         return jnp.maximum(regular + self.exceptions.times(right), rounding)
 
 
-def total(values: jax.Array) -> jax.Array:
+def total(values: Array) -> Array:
     return (column_sums(values) if values.ndim == 2 else values).sum()
 
 
@@ -151,7 +152,7 @@ def _row_sums(matrix: jax.Array) -> jax.Array:
     return matrix @ jnp.ones(matrix.shape[1], matrix.dtype)
 
 
-def _sums_of_others(matrix: jax.Array) -> jax.Array:
+def _sums_of_others(matrix: Array) -> jax.Array:
     """Sum each column without each row in turn. A row that dominates would cancel the rest away."""
     sums = column_sums(matrix)
     dominant = matrix > 0.75 * sums

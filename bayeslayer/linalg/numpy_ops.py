@@ -1,4 +1,4 @@
-"""The matrices of ``matrices`` in NumPy and SciPy, for fits that are over before JAX compiles."""
+"""The matrices of ``jax_ops`` in NumPy and SciPy, for fits that are over before JAX compiles."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from bayeslayer.linalg import vectors
+from bayeslayer.linalg.array_api import Array
 from bayeslayer.linalg.patterns import entries, with_values
 from bayeslayer.utils.arrays import Floats, Ints, Matrix
 
@@ -13,14 +14,15 @@ _CACHED = 2**16  # numbers in the rows that are gathered at once
 
 
 class Sparse:
-    """See ``either.Entries``."""
+    """See ``array_api.Entries``."""
 
     def __init__(self, matrix: Matrix) -> None:
         self._matrix, self.values, self.starts = matrix, matrix.data, matrix.indptr
         self.rows, self.columns = (end.astype(np.intp) for end in entries(matrix))
         self._fused = vectors.worth_fusing(matrix)
 
-    def dot(self, left: Floats, right: Floats) -> Annotated[Floats, "entries"]:
+    def dot(self, left: Array, right: Array) -> Annotated[Floats, "entries"]:
+        left, right = np.asarray(left), np.asarray(right)
         found = np.empty(len(self.values))
         if self._fused:
             from bayeslayer.linalg import fused_loops
@@ -33,8 +35,8 @@ class Sparse:
             np.einsum("pk,pk->p", *ends, out=found[part])
         return found
 
-    def times(self, right: Floats, values: Floats | None = None) -> Floats:
-        values = self.values if values is None else values
+    def times(self, right: Array, values: Array | None = None) -> Floats:
+        right, values = np.asarray(right), np.asarray(self.values if values is None else values)
         if right.ndim == 1:
             return vectors.times(with_values(self._matrix, values), right)
         if self._fused:
@@ -57,7 +59,7 @@ class Exposure:
     targets: Annotated[Floats, "nodes rectangles"]
     exceptions: Matrix
 
-    def times(self, right: Annotated[Floats, "nodes k"]) -> Annotated[Floats, "nodes k"]:
+    def times(self, right: Annotated[Array, "nodes k"]) -> Annotated[Floats, "nodes k"]:
         product = self.sources.dot(self.targets.T @ right)
         product -= np.einsum("nr,nr->n", self.sources, self.targets)[:, None] * right
         if self.exceptions.nnz:

@@ -1,11 +1,13 @@
-"""Random draws for the Gibbs sweep, whole arrays at a time.
+"""Random draws for the Gibbs step, whole arrays at a time.
 
-JAX's own Gamma sampler costs more than the rest of a sweep.
+JAX's own Gamma sampler costs more than the rest of a step.
 """
 
 import jax
 import jax.numpy as jnp
 from jax import lax
+
+from bayeslayer.linalg.array_api import Array
 
 
 def gamma(key: jax.Array, shape: jax.Array) -> jax.Array:
@@ -32,7 +34,7 @@ def gamma(key: jax.Array, shape: jax.Array) -> jax.Array:
     return jnp.where(small, draws * _uniform(boost_key, d) ** (1 / shape), draws)
 
 
-def first_arrival(key: jax.Array, rate: jax.Array) -> jax.Array:
+def first_arrival(key: jax.Array, rate: Array) -> jax.Array:
     """Draw Exponential(rate) given that it is at most 1, by inversion."""
     share = jax.random.uniform(key, rate.shape, rate.dtype)
     return jnp.minimum(-jnp.log1p(share * jnp.expm1(-rate)) / rate, 1)

@@ -1,6 +1,6 @@
 """The pairs that are in the likelihood, as a few rectangles less a list of exceptions."""
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +8,20 @@ from scipy import sparse
 from bayeslayer.network.blocks import Blocks
 from bayeslayer.network.target import Target
 from bayeslayer.utils.arrays import Bools, Matrix, NodeMask
+
+
+class PairMasks(NamedTuple):
+    """The pairs of a small network, for the dense models. An undirected one is marked at i < j."""
+
+    allowed: Annotated[Bools, "nodes nodes"]  # two distinct nodes, of kinds that the layer joins
+    measured: Annotated[Bools, "nodes nodes"]  # those of them that are in the likelihood
+    directed: bool
+
+    @classmethod
+    def of(cls, target: Target, directed: bool) -> "PairMasks":
+        i, j = np.indices(target.links.shape, sparse=True)
+        allowed = target.blocks.hold(i, j) & ((i != j) if directed else (i < j))
+        return cls(allowed, allowed & known_mask(target), directed)
 
 
 def rectangles(blocks: Blocks, nodes: NodeMask) -> list[tuple[NodeMask, NodeMask]]:
@@ -23,7 +37,7 @@ def unknown_pairs(target: Target) -> Matrix:
 
 
 def known_mask(target: Target) -> Annotated[Bools, "nodes nodes"]:
-    """For small networks only."""
+    """Mark the pairs in the likelihood, an undirected one both ways. For small networks only."""
     known = np.outer(target.measured, target.measured) & (target.unknown.toarray() == 0)
     known &= target.blocks.hold(*np.indices(known.shape, sparse=True))
     np.fill_diagonal(known, False)

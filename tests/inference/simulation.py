@@ -13,7 +13,7 @@ from scipy import sparse
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.models import adaptive
-from bayeslayer.models.allocation import Allocated
+from bayeslayer.models.adaptive.gibbs import Allocated
 
 
 class World:
@@ -31,7 +31,7 @@ class World:
 
     def prior_draw(self, rng):
         return {
-            name: rng.gamma(shape, 1 / rate, self.model._dimensions()[name]).astype("f4") + 1e-30
+            name: rng.gamma(shape, 1 / rate, self.model.dimensions[name]).astype("f4") + 1e-30
             for name, (shape, rate) in self.model.priors.items()
         }
 

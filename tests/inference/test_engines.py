@@ -20,7 +20,7 @@ from bayeslayer.utils.settings import ENGINES, Settings
 class Counter:
     """Each sweep adds 1, and the log density of x is −x."""
 
-    def gibbs_sweep(self, params, key):
+    def gibbs_step(self, params, key):
         return {"x": params["x"] + 1}, -params["x"]
 
     def interior(self, mode):

@@ -33,16 +33,16 @@ class WeightsOnly:
     def start(self, rng):
         return {"w": self.whole.start(rng)["w"]}
 
-    def sweep(self, params):
-        params, objective = self.whole.sweep(self.held | params)
+    def em_step(self, params):
+        params, objective = self.whole.em_step(self.held | params)
         return {"w": params["w"]}, objective
 
-    def gibbs_sweep(self, params, key):
-        params, objective = self.whole.gibbs_sweep(self.held | params, key)
+    def gibbs_step(self, params, key):
+        params, objective = self.whole.gibbs_step(self.held | params, key)
         return {"w": params["w"]}, objective
 
-    def program(self):
-        condition(self.whole.program, self.held)()
+    def numpyro_model(self):
+        condition(self.whole.numpyro_model, self.held)()
 
     def interior(self, mode):
         return mode
@@ -69,7 +69,7 @@ def test_one_parameter_has_its_gamma_posterior(inference):
 
 @jax.jit
 def sweep(model, params, seed):
-    return model.gibbs_sweep(params, jax.random.key(seed))[0]
+    return model.gibbs_step(params, jax.random.key(seed))[0]
 
 
 def geweke_scores(world, chains, alter=lambda model: model, steps=15):

@@ -1,6 +1,8 @@
 """The adaptive model against a dense float64 version, and on planted synthetic data."""
 
 from dataclasses import replace
+from functools import reduce
+from operator import matmul
 
 import jax
 import numpy as np
@@ -9,12 +11,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from networks import gaps, known_pairs, network, prepared, related_layers, tidy, with_kinds
 from numpyro.infer.util import potential_energy
-from scipy import stats
+from scipy import sparse, stats
 
 import bayeslayer as bl
 from bayeslayer.fitting.pipeline import build_model, run
-from bayeslayer.models import newton
-from bayeslayer.models.sweep import Adaptive
+from bayeslayer.models.adaptive import newton
+from bayeslayer.models.adaptive.exposures import Stack
+from bayeslayer.models.adaptive.exposures_jax import TracedStack
+from bayeslayer.models.adaptive.model import Adaptive
 
 
 class Naive:
@@ -44,7 +48,7 @@ class Naive:
             "v": borrowed.sum(axis=(0, 1)),
         }
 
-    def sweep(self, p):
+    def em_step(self, p):
         rates, p = self.rates(p), dict(p)
         events = self.links if self.counts else self.links * rates / -np.expm1(-rates)
         for name, count in self.totals(p, events / rates).items():
@@ -77,7 +81,7 @@ CASES = {
 
 @pytest.mark.parametrize("size", ["small", "large"])
 @pytest.mark.parametrize("case", CASES)
-def test_sweeps_objective_and_numpyro_density_equal_the_naive_ones(case, size, float64, request):
+def test_em_steps_objective_and_numpyro_density_equal_the_naive_ones(case, size, float64, request):
     if size == "large":
         request.getfixturevalue("as_if_large")
     directed, counts, gapped = CASES[case]
@@ -97,16 +101,31 @@ def test_sweeps_objective_and_numpyro_density_equal_the_naive_ones(case, size, f
     energy = jax.jit(lambda p: potential_energy(program, (), {}, jax.tree.map(jax.numpy.log, p)))
 
     params = in_jax = expected = model.start(np.random.default_rng(0))
-    sweep, gaps_between = jax.jit(type(traced).sweep), []
+    sweep, gaps_between = jax.jit(type(traced).em_step), []
     for _ in range(4):
         density, sampled = naive.log_density(expected), -energy(params)
-        (params, objective), expected = Adaptive.sweep(model, params), naive.sweep(expected)
+        (params, objective), expected = Adaptive.em_step(model, params), naive.em_step(expected)
         in_jax, traced_objective = sweep(traced, in_jax)
         gaps_between.append(np.array([objective, traced_objective, sampled]) - density)
         for name in expected:
             np.testing.assert_allclose(params[name], expected[name], rtol=1e-5)
             np.testing.assert_allclose(in_jax[name], expected[name], rtol=1e-5)
     assert np.ptp(gaps_between, axis=0).max() < 1e-4
+
+
+@pytest.mark.parametrize("length", [2, 3])
+def test_both_stacks_sum_a_channel_that_has_every_part(length, as_if_large, float64):
+    net, unmeasured = gaps(network())
+    target, rng = prepared(net, **unmeasured)[0], np.random.default_rng(0)
+    stored, *chain = (sparse.csr_array(tidy(rng.random((14, 14)) < 0.3, True)) for _ in range(4))
+    outer, (u, v) = rng.random((2, 14, 2)), rng.random((2, 14))
+    like = build_model(*prepared(net))[1][0]
+    channel = replace(like, stored=stored, outer=tuple(outer), chain=tuple(chain[:length]))
+    whole = stored + outer[0] @ outer[1].T + reduce(matmul, chain[:length])
+    whole *= known_pairs(14, True, **unmeasured)
+    for stack in (TracedStack.of([channel], target), Stack([channel], target, float)):
+        np.testing.assert_allclose(stack.row_sums(v)[0], whole @ v, atol=1e-12)
+        np.testing.assert_allclose(stack.column_sums(np.ones(1), u), u @ whole, atol=1e-12)
 
 
 @pytest.mark.parametrize("counts", [False, True])
@@ -120,13 +139,13 @@ def test_the_score_is_the_rate_at_the_mode_that_plain_em_finds(directed, counts,
     naive = Naive(links, 1 - np.eye(14), channels, model.priors, directed, counts)
     params = model.start(np.random.default_rng(0))
     for _ in range(300):
-        params = naive.sweep(params)
+        params = naive.em_step(params)
     i, j = np.nonzero(naive.known)
     np.testing.assert_allclose(rates.mean_at(i, j), naive.rates(params)[i, j], rtol=1e-2)
 
 
 @pytest.mark.slow
-def test_newtons_step_saves_most_sweeps_and_keeps_planted_groups():
+def test_newtons_step_saves_most_steps_and_keeps_planted_groups():
     rng = np.random.default_rng(0)
     group = rng.integers(8, size=1500)
     chance = np.where(group[:, None] == (group + 1) % 8, 0.03, 0.001)
@@ -135,7 +154,7 @@ def test_newtons_step_saves_most_sweeps_and_keeps_planted_groups():
     history = bl.fit(net, "a", refine=False).history
     params = Adaptive.start(model, rng)
     for _ in range(3 * len(history)):
-        params, plain = Adaptive.sweep(model, params)
+        params, plain = Adaptive.em_step(model, params)
     assert history[-1] > plain
 
 

@@ -13,7 +13,7 @@ from numpyro.infer.util import log_density
 from scipy import sparse, stats
 
 import bayeslayer as bl
-from bayeslayer.inference.em import climb
+from bayeslayer.inference.em import run_em
 from bayeslayer.models import paper
 from bayeslayer.network.blocks import Blocks
 from bayeslayer.network.target import AuxiliaryLayers, describe_target
@@ -64,8 +64,10 @@ def test_em_equals_a_naive_loop_step_by_step(case, model, dense):
     x, w = naive_x_and_w(net, model, **unmeasured)
     s, t = (params[name].astype(float) for name in "ST")
     for _ in range(8):
-        params, history, _ = climb(built, params, settings)
+        params, history, _ = run_em(built, params, settings)
+        readable = paper.em_step(x, w, s, t)
         s, t = naive_step(x, w, s, t)
+        np.testing.assert_allclose(readable, (s, t), rtol=1e-4)
         np.testing.assert_allclose(params["S"], s, rtol=2e-3, atol=1e-9)
         np.testing.assert_allclose(params["T"], t, rtol=2e-3, atol=1e-9)
         assert history.tolist() == pytest.approx([eq_7(x, w, s, t)], rel=1e-4)
@@ -89,7 +91,7 @@ def test_sparse_equals_dense_where_empty_rows_are_left_out(float64):
     dense, thin = (paper.build(*parts, dense) for dense in (True, False))
     assert dense.x[0].values.shape == (100, 100)
     start = dense.start(np.random.default_rng(0))
-    first, second = (climb(model, start, parts[2]) for model in (dense, thin))
+    first, second = (run_em(model, start, parts[2]) for model in (dense, thin))
     np.testing.assert_allclose(first.history, second.history, rtol=1e-10)
     np.testing.assert_allclose(first.params["S"], second.params["S"], rtol=1e-7)
 
@@ -164,7 +166,7 @@ def test_pairs_outside_the_kinds_are_no_pairs(model, directed, dense):
     built = paper.build(target, auxiliary, settings, dense)
     x, w = (each * allowed for each in naive_x_and_w(net, model, **unmeasured))
     start = built.start(np.random.default_rng(0))
-    swept, objective = jax.jit(paper.Paper.sweep)(built, start)
+    swept, objective = jax.jit(paper.Paper.em_step)(built, start)
     s, t = (start[name].astype(float) for name in "ST")
     assert objective == pytest.approx(eq_7(x, w, s, t), rel=1e-4)
     np.testing.assert_allclose([swept["S"], swept["T"]], naive_step(x, w, s, t), 2e-3, 1e-9)

@@ -1,10 +1,12 @@
-"""The sums of ``stack`` in JAX, where every channel of its own would have to be compiled.
+"""The sums of ``exposures`` in JAX, where every channel of its own would have to be compiled.
 
 So all are one linear map: the (C·N) × N matrix of the channels one below the other, zero at every
 pair that is not in the likelihood. For a large network it is a product of three sparse matrices.
 """
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import matmul
 
 import jax
 import jax.numpy as jnp
@@ -13,10 +15,11 @@ from scipy import sparse
 
 from bayeslayer.evidence import catalogue
 from bayeslayer.evidence.channel import Channel
+from bayeslayer.linalg.array_api import Array
 from bayeslayer.linalg.jax_ops import Dense, Sparse, floats
 from bayeslayer.linalg.sparse_product import Chain
+from bayeslayer.models.adaptive.exposures import left_out
 from bayeslayer.models.known import known_mask, rectangles
-from bayeslayer.models.stack import left_out
 from bayeslayer.network.target import Target
 from bayeslayer.utils.arrays import Matrix
 
@@ -35,17 +38,17 @@ class TracedStack:
         factors = _three_factors([_known_part(channel, target) for channel in channels], target)
         return cls(tuple(map(Sparse.of, factors)), tuple(Sparse.of(f.T.tocsr()) for f in factors))
 
-    def row_sums(self, v: jax.Array) -> jax.Array:
+    def row_sums(self, v: Array) -> jax.Array:
         return _through(self.factors[::-1], v).reshape(-1, len(v))
 
-    def column_sums(self, w: jax.Array, u: jax.Array) -> jax.Array:
-        weights = jnp.outer(w, u).ravel()
+    def column_sums(self, w: Array, u: Array) -> jax.Array:
+        weights = jnp.outer(jnp.asarray(w), jnp.asarray(u)).ravel()
         if self.transposes:
             return _through(self.transposes, weights)
         return weights @ self.factors[0].values
 
 
-def _through(factors: tuple[Sparse | Dense, ...], vector: jax.Array) -> jax.Array:
+def _through(factors: tuple[Sparse | Dense, ...], vector: Array) -> jax.Array:
     for factor in factors:
         vector = factor.times(vector)
     return jnp.maximum(vector, 0)  # corrections are negative, and round
@@ -53,21 +56,27 @@ def _through(factors: tuple[Sparse | Dense, ...], vector: jax.Array) -> jax.Arra
 
 def _known_part(channel: Channel, target: Target) -> tuple[Matrix, Chain]:
     """Write a channel as stored + first·middle·last, with the pairs left out taken off."""
-    n, chain = target.n_nodes, channel.chain
+    n = target.n_nodes
     sides = [
         [sparse.diags_array(side.astype(float)) for side in rectangle]
         for rectangle in rectangles(target.blocks, target.measured)
     ]
     stored = sum(a @ channel.stored @ b for a, b in sides) - left_out(channel, target)
+    products = [channel.chain] if channel.chain else []
     if channel.outer:
-        chain = sparse.csr_array(channel.outer[0]), sparse.csr_array(channel.outer[1].T)
-    if not chain:
-        chain = sparse.csr_array((n, 0)), sparse.csr_array((0, n))
-    middle = chain[1] if len(chain) == 3 else sparse.eye_array(chain[0].shape[1], format="csr")
+        products.append((sparse.csr_array(channel.outer[0]), sparse.csr_array(channel.outer[1].T)))
+    products = products or [(sparse.csr_array((n, 0)), sparse.csr_array((0, n)))]
+    # A sum of products is one product of block matrices.
+    pieces = [
+        (a @ first, reduce(matmul, inner, sparse.eye_array(first.shape[1], format="csr")), last @ b)
+        for first, *inner, last in products
+        for a, b in sides
+    ]
+    firsts, middles, lasts = zip(*pieces, strict=True)
     return sparse.csr_array(stored), (
-        sparse.hstack([a @ chain[0] for a, _ in sides], format="csr"),
-        sparse.block_diag([middle] * len(sides), format="csr"),
-        sparse.vstack([chain[-1] @ b for _, b in sides], format="csr"),
+        sparse.hstack(firsts, format="csr"),
+        sparse.block_diag(middles, format="csr"),
+        sparse.vstack(lasts, format="csr"),
     )
 
 

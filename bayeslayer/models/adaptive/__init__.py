@@ -1,12 +1,11 @@
 """The adaptive model, which learns how much to borrow from each kind of evidence.
 
-    E_ij = Σ_k λ_k·s_ik·t_jk + u_i·v_j·Σ_c w_c·Xᶜ_ij
+- ``model``: the model in NumPyro, and its step of EM. Read this first.
+- ``newton``: what makes a MAP fit quick. It runs in NumPy, and so waits for no compiler.
+- ``gibbs``: the model in JAX, for the samplers, with its Gibbs step.
+- ``exposures`` and ``exposures_jax``: the channels' sums over all measured pairs, for those two.
 
-A pair is a link if a Poisson(E_ij) count is positive; an undirected pair has rate E_ij + E_ji.
-Every parameter has a Gamma prior and, given the links' latent counts, a Gamma conditional.
-
-A MAP fit runs ``sweep.Adaptive`` in NumPy, which needs no compiling, as ``newton.Accelerated``.
-The samplers get the same sweep in JAX, as ``sampled.Sampled``.
+This file sets the priors' means from the data, and puts the parts together.
 """
 
 from typing import Annotated
@@ -15,18 +14,17 @@ import numpy as np
 
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.linalg.numpy_ops import Exposure, Sparse
-from bayeslayer.models.known import rectangles, unknown_pairs
-from bayeslayer.models.newton import Accelerated
-from bayeslayer.models.observed import Observed, tabulate
-from bayeslayer.models.stack import Stack
-from bayeslayer.models.sweep import Adaptive
+from bayeslayer.models.adaptive.exposures import Stack
+from bayeslayer.models.adaptive.model import Adaptive, DenseData, Observed, tabulate
+from bayeslayer.models.adaptive.newton import Accelerated
+from bayeslayer.models.known import PairMasks, rectangles, unknown_pairs
 from bayeslayer.network.target import AuxiliaryLayers, Target
 from bayeslayer.utils.arrays import Floats
 from bayeslayer.utils.settings import Settings
 
 # A priori, the layers' own channels together weigh as much as this many other channels.
 _LAYERS_WEIGH = 4
-_LEAST_SIMILARITY = 0.01
+_LEAST_SIMILARITY = 0.01  # so that a layer that seems unlike the target can still earn a weight
 
 
 def build(
@@ -37,7 +35,7 @@ def build(
     stack = Stack(channels, target, dtype)
     channels, priors = stack.channels, _priors(target, auxiliary, settings, stack)
     if settings.inference != "map":
-        from bayeslayer.models.sampled import Sampled
+        from bayeslayer.models.adaptive.gibbs import Sampled
 
         return Sampled.of(target, channels, priors, settings), channels
     links, reverse, order, evidence = tabulate(target, channels, dtype)
@@ -46,6 +44,13 @@ def build(
     )
     size = target.n_nodes, settings.n_components, len(channels)
     return Accelerated(observed, _known(target), stack, priors, size), channels
+
+
+def dense_data(model: Adaptive, target: Target, channels: list[Channel]) -> DenseData:
+    """Write out as N × N arrays what ``build`` was given, for the channels that it kept."""
+    pairs, evidence = PairMasks.of(target, target.directed), np.array([c.dense() for c in channels])
+    links, counts = target.links.toarray(), model.observed.counts
+    return DenseData(links, pairs, evidence, counts, model.distributions())
 
 
 def _known(target: Target) -> tuple[Exposure, Exposure]:
@@ -60,7 +65,11 @@ def _known(target: Target) -> tuple[Exposure, Exposure]:
 def _priors(
     target: Target, auxiliary: AuxiliaryLayers, settings: Settings, stack: Stack
 ) -> dict[str, tuple[Floats, Floats]]:
-    """Each prior mean lets the groups, or the channels, account for all observed links alone."""
+    """Return the shape and the rate of each site's Gamma prior.
+
+    The nodes' parameters have mean 1. The means of λ are such that the groups alone would account
+    for all the observed links, and those of w such that the channels alone would.
+    """
     links = target.links.sum() / (1 if target.directed else 2)
     pairs = sum(int(sources.sum()) * int(targets.sum()) for sources, targets in target.blocks)
     means = {name: np.ones(()) for name in "stuv"}

@@ -1,11 +1,20 @@
-"""The adaptive model's sweep for a MAP fit: Newton's step for the weights, then EM's for all.
+"""The adaptive model's step in a MAP fit: Newton's step for the weights, then EM's for all.
 
-The terms of the rate overlap, so EM alone takes a hundred sweeps to share the links among them.
+The terms of the rate overlap, so EM alone takes a hundred steps to share the links among them.
 Given the nodes' parameters, however, the objective is concave in the few weights x = (λ, w):
 
     F(x) = Σ_links f(Σ_d x_d·T_d) − Σ_d e_d·x_d + Σ_d a_d·log x_d
 
 T_d is term d at a weight of 1, e_d its exposure plus its prior's rate, and a_d its prior's shape.
+f(E) is A·log E for a count A, and otherwise log(exp(E) − 1).
+
+Newton's step is taken in relative changes δ, with x_d·(1 + δ_d) in place of x_d. Let m_d = x_d·T_d
+at each link, and n_d = Σ f′·m_d, the events that term d is expected to have caused. At δ = 0,
+
+    ∂F/∂δ = a + n − e·x        −∂²F/∂δ² = diag(a) − Σ_links f″·m·mᵀ
+
+The step maximises that quadratic under bounds that keep each weight positive, and is shortened or
+dropped unless it raises F. So the objective never falls, and the fixed points are those of EM.
 """
 
 from dataclasses import dataclass
@@ -15,15 +24,14 @@ from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from bayeslayer.linalg.array_api import column_sums
-from bayeslayer.models.base import Params
-from bayeslayer.models.observed import Own
-from bayeslayer.models.sweep import Adaptive, Sums
+from bayeslayer.linalg.array_api import Array, column_sums
+from bayeslayer.models.adaptive.model import Adaptive, Own, Sums
+from bayeslayer.models.base import NumpyParams, Params
 from bayeslayer.utils.arrays import TINY, Floats
 
 Weights: TypeAlias = Annotated[Floats, "terms"]  # the groups, then the channels
 
-_HEAD_START = 4  # sweeps of the groups alone
+_HEAD_START = 4  # EM steps of the groups alone
 _LEAST_SHARE = {"lam": 0.5, "w": 0.2}  # of a weight, that one step leaves
 _STEP_LENGTHS = (1, 1 / 3, 1 / 10)
 _CACHED = 2**17  # numbers in the table of terms that is worked on at once
@@ -34,7 +42,7 @@ _RIDGE = 1e-6  # above the rounding of float32, so that two equal channels leave
 class Accelerated(Adaptive):
     runs_in_numpy = True
 
-    def start(self, rng: np.random.Generator) -> Params:
+    def start(self, rng: np.random.Generator) -> NumpyParams:
         """Let the groups find their nodes first: Newton's step would switch random ones off."""
         p, observed = super().start(rng), self.observed
         sides = [
@@ -45,17 +53,17 @@ class Accelerated(Adaptive):
             rates = observed.whole(observed.links.dot(p["s"] * p["lam"], p["t"]))
             ratio, partners = observed.slopes(rates, observed.links.values), p["lam"] * p[other]
             counts, (shape, rate) = p[name] * links.times(partners, ratio[order]), self.priors[name]
-            p[name] = (shape + counts) / (rate + known.times(partners))
+            p[name] = np.asarray((shape + counts) / (rate + known.times(partners)))
         return p
 
-    def sweep(self, params: Params) -> tuple[Params, float]:
+    def em_step(self, params: Params) -> tuple[Params, Array]:
         sums, own = self._exposures(params), self.observed.own(params)
         objective = self._objective(params, self.observed.whole(own.rate), sums)
-        params, own = self._reweighted(params, own, sums)
-        return self._em_step(params, own, sums), objective
+        params, own = self._newton_step(params, own, sums)
+        return self.m_step(params, self.e_step(params, own), sums), objective
 
-    def _reweighted(self, params: Params, own: Own, sums: Sums) -> tuple[Params, Own]:
-        """Take the longest of a few steps that raises F, or none."""
+    def _newton_step(self, params: Params, own: Own, sums: Sums) -> tuple[Params, Own]:
+        """Move the weights by the longest of a few steps that raises F, or not at all."""
         k = len(params["lam"])
         x = np.r_[params["lam"], params["w"]]
         sizes = k, len(x) - k
@@ -66,8 +74,8 @@ class Accelerated(Adaptive):
             links = self.observed.log_likelihoods(self.observed.whole(own.rate)).sum()
             return links - e @ x + a @ np.log(x)
 
-        # With x_d·(1 + δ_d) for x_d, the slope in δ is a − slack. The prior's curvature is a, but
-        # slack in its place sends a weight that must fall far straight to its mode, x·a / slack.
+        # The slope is a − slack. Where slack exceeds the prior's curvature a, it takes its place:
+        # a weight that no link needs then goes straight to its mode x·a / slack, and not past 0.
         events, curvature = self._derivatives(params, x)
         slack = e * x - events
         diagonal = np.maximum(slack, a) + _RIDGE * curvature.diagonal()
@@ -77,7 +85,7 @@ class Accelerated(Adaptive):
         before = f(x, own)
         for length in _STEP_LENGTHS:
             y = x * (1 + length * delta)
-            moved = params | {"lam": y[:k], "w": y[k:]}
+            moved = {**params, "lam": y[:k], "w": y[k:]}
             if f(y, moved_own := self.observed.own(moved)) > before:
                 return moved, moved_own
         return params, own
@@ -110,7 +118,8 @@ class Accelerated(Adaptive):
 def _solve_above(curvature: Floats, slope: Weights, least: Weights) -> Weights:
     """Maximise slope·δ − δᵀ·curvature·δ / 2 for δ ≥ least, where least < 0.
 
-    Each turn walks towards the peak until a bound is met, and holds that weight there.
+    This is an active-set method that never frees a weight again: each turn moves towards the peak
+    of the free weights until one meets its bound, and holds that one there.
     """
     delta, free = np.zeros(len(slope)), np.ones(len(slope), bool)
     while free.any():
