@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from networks import non_links, related_layers
 
 import bayeslayer as bl
+from bayeslayer.reranker.features.catalogue import describe
 from bayeslayer.storage import archive as storage
 
 SAVED = Path(__file__).with_name("saved")
@@ -141,3 +142,14 @@ def test_a_label_that_cannot_be_saved_leaves_no_file(tmp_path):
     with pytest.raises(bl.InputError, match="frozenset"):
         bl.fit(net, "a", "mle").save(tmp_path / "a.fit")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*.npz")), ids=lambda path: path.stem)
+def test_a_saved_fit_keeps_its_scores_and_the_value_of_every_feature(path):
+    """A fit works its features out again when it opens, so their definitions are in the format."""
+    fitted, pinned = bl.load(path.with_suffix(".fit"))._fitted, np.load(path)
+    i, j = pinned["i"], pinned["j"]
+    np.testing.assert_allclose(fitted.score(i, j), pinned["score"], rtol=1e-5)
+    found = {feature.name: x for feature, x in describe(fitted.scene, i, j).items()}
+    for name, values in zip(pinned["names"], pinned["values"], strict=True):
+        np.testing.assert_allclose(found[name], values, 1e-5, 1e-7, err_msg=name)
