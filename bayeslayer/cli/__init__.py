@@ -18,6 +18,7 @@ from bayeslayer.utils.errors import InputError
 __all__ = ["main"]
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at 700, collecting takes a tenth of the imports' time
+_FITTING_COMMANDS = {"predict", "evaluate", "reconstruct", "audit"}
 _BAD_INPUT = 2
 _CLOSED_PIPE = 141  # what a shell reports of a program that SIGPIPE ended
 
@@ -30,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # A fit makes thousands of small products, between which more threads of BLAS only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", os.environ.get("OMP_NUM_THREADS", "1"))
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    if sys.argv[1:2] in (["predict"], ["evaluate"]):
+    if set(sys.argv[1:2]) & _FITTING_COMMANDS:
         compilation_cache.install()
     status = _status(sys.argv[1:])
     gc.freeze()  # spares the exit a walk over every object that JAX and pandas made

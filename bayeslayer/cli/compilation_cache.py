@@ -3,16 +3,20 @@
 import hashlib
 import os
 import platform
+import re
 import warnings
 from contextlib import suppress
 from pathlib import Path
 
 _MOST_BYTES = 100 * 2**20  # code is compiled for each size of network, so the oldest must go
-_COMPLAINT = "Error (reading|writing) persistent compilation cache"
+_COMPLAINT = r"Error (?:reading|writing) persistent compilation cache(?: entry for '([^']*)')?"
+
+_folder: Path | None = None  # once JAX has been pointed at it
 
 
 def install() -> None:
     """Point JAX at the user's cache folder. Call it before JAX is imported."""
+    global _folder
     chosen = os.environ.get("BAYESLAYER_CACHE")
     if chosen in ("", "0") or "JAX_COMPILATION_CACHE_DIR" in os.environ:
         return
@@ -27,8 +31,24 @@ def install() -> None:
         _trim(folder)
         os.environ["JAX_COMPILATION_CACHE_DIR"] = str(folder)
         os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
-        # A full disk or a damaged entry costs only the time to compile.
-        warnings.filterwarnings("ignore", _COMPLAINT)
+        warnings.filterwarnings("always", _COMPLAINT)
+        _folder = folder
+
+
+def mended(warning: str) -> bool:
+    """Say whether a warning is JAX's complaint of an entry in our cache, and if so remove that.
+
+    JAX never replaces an entry, so a damaged one would be compiled anew in every run. It warns
+    before it compiles, and so writes a sound entry at once. It names only the function, whose
+    entries for other sizes therefore go too.
+    """
+    if _folder is None or not (complaint := re.match(_COMPLAINT, warning)):
+        return False
+    with suppress(OSError):
+        for path in _folder.glob("*-cache"):
+            if path.name.startswith(f"{complaint[1]}-"):
+                path.unlink(missing_ok=True)
+    return True
 
 
 def _processor() -> str:

@@ -19,13 +19,15 @@ def times(matrix: Entries, values: Array, right: Array) -> jax.Array:
     return _call(fused_loops.times, [product], matrix, values, right)[0]
 
 
-def pull(matrix: Entries, left: Array, right: Array) -> tuple[jax.Array, jax.Array]:
+def numerator(matrix: Entries, left: Array, right: Array) -> tuple[jax.Array, jax.Array]:
     values = matrix.values
-    pulled, rates = _call(fused_loops.pull, [left, values], matrix, values, left, right)
-    return pulled, rates
+    sums, rates = _call(fused_loops.numerator, [left, values], matrix, values, left, right)
+    return sums, rates
 
 
-def _call(loop: Callable, like: list[Array], matrix: Entries, *arrays: Array) -> list[jax.Array]:
+def _call(
+    loop: Callable, like: list[Array | jax.ShapeDtypeStruct], matrix: Entries, *arrays: Array
+) -> list[jax.Array]:
     def run(_: object, outputs: list[Array], *inputs: Array) -> None:
         fused_loops.run(loop, *(np.asarray(each) for each in (*inputs, *outputs)))
 

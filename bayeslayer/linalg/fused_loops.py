@@ -113,7 +113,7 @@ def times(
 
 
 @compiled
-def pull(
+def numerator(
     first: int,
     last: int,
     starts: Ints,
@@ -121,7 +121,7 @@ def pull(
     values: Floats,
     left: Floats,
     right: Floats,
-    pulled: Floats,
+    sums: Floats,
     rates: Floats,
 ) -> None:
     for i in range(first, last):
@@ -130,10 +130,10 @@ def pull(
             for k in range(right.shape[1]):
                 rate += left[i, k] * right[j, k]
             rates[entry] = rate
-        pulled[i] = 0
+        sums[i] = 0
         for entry in range(starts[i], starts[i + 1]):
             j, ratio = np.uint32(columns[entry]), values[entry] / rates[entry]
             for k in range(right.shape[1]):
-                pulled[i, k] += ratio * right[j, k]
+                sums[i, k] += ratio * right[j, k]
     if last == len(starts) - 1:
         rates[starts[-1] :] = 1

@@ -75,7 +75,7 @@ class Sparse:
     def numerator(self, left: Array, right: Array) -> tuple[jax.Array, jax.Array]:
         """Return (self / E)·right, the numerator of EM's update, and E = left·rightᵀ at entries."""
         if self.fused:
-            return _kernels().pull(self, left, right)
+            return _kernels().numerator(self, left, right)
         rates = self.dot(left, right) + TINY
         return self.times(right, self.values / rates), rates
 

@@ -3,12 +3,16 @@
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from importlib.util import find_spec
+
+from bayeslayer.utils.errors import warn
 
 
 def numba_wanted() -> bool:
     """The loops run on the CPU, so they stand aside where JAX has been given another device."""
-    if os.environ.get("BAYESLAYER_FAST") == "0" or find_spec("numba") is None:
+    if os.environ.get("BAYESLAYER_FAST") == "0" or not _numba_works():
         return False
     if "jax" not in sys.modules:
         return True
@@ -18,10 +22,51 @@ def numba_wanted() -> bool:
 
 
 def compiled(loop: Callable) -> Callable:
+    """Compile a loop on its first call, and keep the code between runs where that is possible."""
     import numba
 
-    jit = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+    jitted = numba.jit(nogil=True, fastmath=True, error_model="numpy")(loop)
+    with suppress(Exception):  # above all, where there is no folder to write to
+        jitted._cache = _forgiving_cache()(loop)
+    return jitted
+
+
+@cache
+def _numba_works() -> bool:
+    if find_spec("numba") is None:
+        return False
     try:
-        return numba.jit(cache=True, **jit)(loop)  # type: ignore[call-overload, unused-ignore]
-    except RuntimeError:  # there is no folder that the cache may be written to
-        return numba.jit(**jit)(loop)  # type: ignore[call-overload, unused-ignore]
+        import numba
+
+        return not numba.config.DISABLE_JIT  # type: ignore[attr-defined, unused-ignore]
+    except Exception as error:  # an ImportError beside a newer NumPy, or an OSError from LLVM
+        cause = str(error).partition("\n")[0].rstrip(".")
+        warn(
+            f"numba does not import ({cause}), so large fits take the slower plain path; install "
+            "it again, or set BAYESLAYER_FAST=0.",
+            UserWarning,
+        )
+        return False
+
+
+@cache
+def _forgiving_cache() -> type:
+    """Return a cache whose faults cost only the time to compile. numba's own raises them."""
+    from numba.core.caching import FunctionCache
+
+    class ForgivingCache(FunctionCache):
+        def load_overload(self, *args: object) -> object:
+            return self._or_start_afresh(super().load_overload, *args)
+
+        def save_overload(self, *args: object) -> None:
+            self._or_start_afresh(super().save_overload, *args)
+
+        def _or_start_afresh(self, action: Callable, *args: object) -> object:
+            try:
+                return action(*args)
+            except Exception:  # a damaged pickle may raise anything
+                with suppress(OSError):  # the index must not name a file that is not sound
+                    self.flush()
+                return None
+
+    return ForgivingCache

@@ -12,6 +12,7 @@ def install(monkeypatch):
     """Return the folder that JAX would use, and leave this process's environment alone."""
 
     def install(place):
+        monkeypatch.setattr(compilation_cache, "_folder", None)
         monkeypatch.setattr(os, "environ", {"BAYESLAYER_CACHE": str(place)})
         compilation_cache.install()
         return os.environ.get(CHOSEN)

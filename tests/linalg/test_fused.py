@@ -20,7 +20,7 @@ def test_a_fused_fit_equals_a_plain_one(options, as_if_large, monkeypatch):
 
     calls, call = [], fused_loops.run
     monkeypatch.setattr(fused_loops, "run", lambda *a, **k: calls.append(1) or call(*a, **k))
-    for module in ("matrices", "vectors"):
+    for module in ("jax_ops", "vectors"):
         monkeypatch.setattr(f"bayeslayer.linalg.{module}._FUSED_FROM", 0)
     monkeypatch.setattr("bayeslayer.linalg.rows._FUSED_WIDTH", 0)
     net, unmeasured = gaps(network(420, density=0.005))
