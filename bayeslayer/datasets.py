@@ -1,6 +1,7 @@
 """Networks by name: synthetic samples inside the package, and public ones fetched on first use."""
 
 import os
+import time
 from collections.abc import Hashable
 from pathlib import Path
 from typing import NamedTuple
@@ -23,6 +24,8 @@ __all__ = ["available", "load", "sample_missing_links"]
 _DATA = Path(__file__).with_name("data")
 _REGISTRY = _DATA / "registry.txt"
 _TIMEOUT = 30  # seconds without an answer
+_PAUSES = (1, 2, 4)  # seconds before each further try
+_BUSY = (408, 429, 500, 502, 503, 504)  # what a server answers when it may soon recover
 
 
 class _Entry(NamedTuple):
@@ -85,7 +88,12 @@ _TRAITS = {
 
 
 def available() -> pd.DataFrame:
-    """Return one row a network: name, description, nodes, layers, links, directed and credit."""
+    """Return one row a network: name, description, nodes, layers, links, directed and credit.
+
+    Example:
+        >>> bl.datasets.available()["name"].tolist()[:2]
+        ['sample', 'sample_drugs']
+    """
     return pd.DataFrame([{"name": name, **entry._asdict()} for name, entry in _ENTRIES.items()])
 
 
@@ -103,6 +111,10 @@ def load(name: str, directed: bool | None = None, *, cache: PathLike | None = No
     Raises:
         InputError: The name is unknown, or a file cannot be fetched. The message then says
             where to put it.
+
+    Example:
+        >>> bl.datasets.load("sample").layers
+        ['binding', 'coexpression', 'genetic', 'colocation']
     """
     if not isinstance(name, str) or name not in _ENTRIES:
         raise unknown_label("dataset", name, _ENTRIES)
@@ -123,7 +135,12 @@ def load(name: str, directed: bool | None = None, *, cache: PathLike | None = No
 
 
 def sample_missing_links() -> list[tuple[str, str]]:
-    """Return the 20 undirected links taken out of the synthetic sample's layer ``binding``."""
+    """Return the 20 undirected links taken out of the synthetic sample's layer ``binding``.
+
+    Example:
+        >>> len(bl.datasets.sample_missing_links())
+        20
+    """
     return read_pairs(_DATA / "sample_missing.csv")
 
 
@@ -197,8 +214,7 @@ def _retrieve(url: str, checksum: str, path: Path) -> Path:
     import pooch
 
     try:
-        downloader = pooch.HTTPDownloader(timeout=_TIMEOUT)
-        pooch.retrieve(url, f"sha256:{checksum}", path.name, path.parent, downloader=downloader)
+        pooch.retrieve(url, f"sha256:{checksum}", path.name, path.parent, downloader=_download)
     except OSError as error:
         if not hasattr(error, "response"):  # which every error of the network has
             raise InputError(
@@ -217,3 +233,23 @@ def _retrieve(url: str, checksum: str, path: Path) -> Path:
         f"Cannot fetch {path.name}: {cause}. Try again, or download {url} yourself and save it "
         f"as {path}"
     )
+
+
+def _download(url: str, partial: str, *_: object) -> None:
+    """Fill pooch's temporary file, and try again where the server was busy or broke off."""
+    import pooch
+    from urllib3.exceptions import ProtocolError
+
+    for pause in (*_PAUSES, None):
+        os.unlink(partial)  # pooch's own is private, and a group may share the cache
+        try:
+            with open(partial, "xb") as file:
+                pooch.HTTPDownloader(timeout=_TIMEOUT)(url, file, None)
+            return
+        except OSError as error:
+            answer = getattr(error, "response", None)
+            broke_off = any(isinstance(cause, ProtocolError) for cause in error.args)
+            if pause is None or not (broke_off or getattr(answer, "status_code", 0) in _BUSY):
+                raise
+            asked = getattr(answer, "headers", {}).get("Retry-After", "")
+            time.sleep(min(int(asked), _TIMEOUT) if asked.isdecimal() else pause)

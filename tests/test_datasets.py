@@ -6,7 +6,9 @@ import shutil
 import subprocess
 import sys
 import threading
+from contextlib import nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -161,6 +163,35 @@ def test_a_file_that_the_server_lacks(tmp_path):
     (tmp_path / "served/hvr/HVR_2.txt").unlink()
     with pytest.raises(bl.InputError, match="the server answered 404"):
         datasets.load("hvr")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs permissions")
+def test_a_download_has_the_permissions_of_any_new_file(tmp_path):
+    datasets.load("hvr")
+    modes = {(tmp_path / x / "hvr/HVR_1.txt").stat().st_mode for x in ("served", "cache")}
+    assert len(modes) == 1
+
+
+@pytest.mark.parametrize(
+    ("answers", "pauses"), [([503, None, 429], [7, 2, 7]), ([503] * 4, [7] * 3)], ids=str
+)
+def test_a_busy_server_is_asked_again_but_not_for_ever(monkeypatch, answers, pauses):
+    handler, slept, answers = http.server.SimpleHTTPRequestHandler, [], list(answers)
+    serve, recovers = handler.do_GET, len(answers) < 4
+
+    def busy(self):
+        if not answers:
+            serve(self)
+        elif status := answers.pop(0):  # None breaks off with no answer
+            self.send_response(status)
+            self.send_header("Retry-After", "7")
+            self.end_headers()
+
+    monkeypatch.setattr(handler, "do_GET", busy)
+    monkeypatch.setattr(datasets, "time", SimpleNamespace(sleep=slept.append))
+    with nullcontext() if recovers else pytest.raises(bl.InputError, match="answered 503"):
+        assert datasets.load("hvr").layers == ["HVR_1", "HVR_2"]
+    assert slept == pauses
 
 
 def test_a_cache_that_cannot_be_written(tmp_path):
