@@ -10,6 +10,7 @@ import bayeslayer as bl
 from bayeslayer.cli import evaluation_flags, inputs, node_inputs, outputs
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import FITTING, given, jobs, refuse, refuse_unused
+from bayeslayer.cli.overwriting import PICTURES
 from bayeslayer.evaluation.evaluate import evaluate
 from bayeslayer.evaluation.grading import CURVES
 from bayeslayer.utils.files import atomic_write
@@ -34,7 +35,7 @@ def run(args: Namespace, messages: Messages) -> None:
     with messages.long_work():
         table = evaluate(net, layers, curves=bool(args.curves), n_jobs=jobs(args), **options)
     if args.curves:
-        if Path(args.curves).suffix.lower() in outputs.PICTURES:
+        if Path(args.curves).suffix.lower() in PICTURES:
             outputs.write(args.curves, partial(_draw, table), messages)
         else:
             points = table.filter(["layer", "hidden", "model", "repeat", *CURVES])

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from bayeslayer.cli import compilation_cache
 from bayeslayer.utils.errors import ConvergenceWarning, DataWarning
 from bayeslayer.utils.text import printable
 
@@ -29,6 +30,11 @@ class Messages:
 
     def note(self, text: str) -> None:
         self.say(f"note: {text}")
+
+    def note_now(self, text: str) -> None:
+        """Give a note that must not be held back, nor dropped if an error follows."""
+        self.release()
+        self.note(text)
 
     def warning(self, text: str) -> None:
         self.say(f"warning: {text}")
@@ -58,7 +64,8 @@ class Messages:
     def catching_warnings(self) -> Iterator[None]:
         def show(message: Warning | str, category: type[Warning], *_: object) -> None:
             text = " ".join(str(message).splitlines())
-            (self.note if issubclass(category, DataWarning) else self.warning)(text)
+            if not compilation_cache.mended(text):
+                (self.note if issubclass(category, DataWarning) else self.warning)(text)
 
         with warnings.catch_warnings():
             for category in (DataWarning, ConvergenceWarning):

@@ -13,64 +13,44 @@ from bayeslayer.cli import node_inputs
 from bayeslayer.cli.interrupt import cleaning_up
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import given
-from bayeslayer.cli.parser import flag
+from bayeslayer.cli.overwriting import OUTPUTS, protect
 from bayeslayer.output import tables
-from bayeslayer.storage.archive import is_saved_fit
+from bayeslayer.storage.keeping import keeping_outcomes
 from bayeslayer.utils.errors import InputError
-from bayeslayer.utils.files import check_writable
+from bayeslayer.utils.files import check_writable, is_stream
+from bayeslayer.utils.labels import as_list
 from bayeslayer.utils.text import shown, width
 
-PICTURES = (".png", ".svg", ".pdf")
-_SUFFIXES: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(
-        ["output", "vectors", "layer_table", "diagnostics", "predictive_check"], tables.SUFFIXES
-    ),
-    "curves": tables.SUFFIXES + PICTURES,
-    "report": (".html", ".htm"),
-    "graph": (".graphml", ".xml"),
-    "save": (),
-}
-_INPUTS = ("fit", "unknown", "absent", "nodes_file", "unknown_nodes_file")
+# The flags that name input files, beside those of ``node_inputs`` and any that ends in -file.
+_INPUTS = ("files", "fit", "unknown", "absent", "later", "tested", "pairs", "exclude")
 
 
 def input_paths(args: Namespace) -> list[str]:
-    inputs = [*getattr(args, "files", []), *given(args, _INPUTS).values()]
-    return [*inputs, *node_inputs.files(args), *chain(*given(args, ["later", "tested"]).values())]
+    named = given(args, [*_INPUTS, *(name for name in vars(args) if name.endswith("_file"))])
+    return [*chain(*map(as_list, named.values())), *node_inputs.files(args)]
 
 
 def check_paths(args: Namespace) -> None:
-    """Refuse a file that cannot be written, or that would replace an input or another output."""
-    inputs = input_paths(args)
-    taken = {_identity(os.path.expanduser(path)): f"the input {path}" for path in inputs}
-    for name, word in given(args, _SUFFIXES).items():
-        path = os.path.expanduser(word)  # a shell leaves the ~ of --output=~/a.csv alone
-        setattr(args, name, path)
+    """Refuse a file that cannot be written, or that would replace an input or another output.
+
+    The files that a network names are protected as well, once it has been read.
+    """
+    paths = {name: os.path.expanduser(word) for name, word in given(args, OUTPUTS).items()}
+    vars(args).update(paths)  # a shell leaves the ~ of --output=~/a.csv alone
+    for path in paths.values():
         try:
             _check_place(path)
         except OSError as error:
             raise InputError(f"Cannot write {path}: {error.strerror}. Choose another.") from None
-        # A fit with further outcomes holds all that the old one did.
-        renewed = (
-            name == "save"
-            and "fit" in args
-            and _identity(path) == _identity(os.path.expanduser(args.fit))
-        )
-        if _identity(path) in taken and not renewed:
-            raise InputError(
-                f"{flag(name)} would overwrite {taken[_identity(path)]}; choose another name."
-            )
-        if (folder := taken.get(_identity(Path(path).parent))) and _passes_for_layer(path):
-            raise InputError(
-                f"{flag(name)} would write among the layers of {folder}; choose a place outside "
-                "that folder."
-            )
-        if _SUFFIXES[name]:
-            tables.check_suffix(path, _SUFFIXES[name])
-        taken[_identity(path)] = f"the file of {flag(name)}"
+    protect(args, input_paths(args))
+    for name, path in paths.items():
+        if OUTPUTS[name]:
+            tables.check_suffix(path, OUTPUTS[name])
 
 
 def write(path: str, writer: Callable[[str], object], messages: Messages) -> None:
-    with cleaning_up():
+    """Write one output. All pass through here, so none loses outcomes or leaves half a file."""
+    with cleaning_up(), keeping_outcomes(path, messages.note_now):
         writer(path)
     messages.say(f"Wrote {path}")
 
@@ -133,23 +113,5 @@ def _check_place(path: str) -> None:
     if path.endswith(("/", os.sep)):
         raise InputError(f"{path} names a folder; give the name of a file to write.")
     folder = Path(os.path.realpath(path)).parent
-    in_place = os.path.exists(path) and not os.path.isfile(path)  # a pipe or a device
-    if not in_place and not os.access(folder, os.W_OK):
+    if not is_stream(path) and not os.access(folder, os.W_OK):
         raise InputError(f"Cannot write in {folder}; choose another place for {path}.")
-
-
-def _passes_for_layer(path: str) -> bool:
-    """Say whether a file in a network's folder is one of its layers, or would be read as one."""
-    suffix = Path(path).suffix.lower()
-    if suffix in (".html", ".htm", ".json", *PICTURES) or is_saved_fit(path):
-        return False
-    return os.path.exists(path) or suffix in (*tables.SUFFIXES, ".graphml")
-
-
-def _identity(path: str | Path) -> str | tuple[int, int]:
-    """Return what is the same for all names of one file, whether or not it exists yet."""
-    try:
-        status = os.stat(path)
-    except OSError:
-        return os.path.normcase(os.path.realpath(path))
-    return status.st_dev, status.st_ino

@@ -98,8 +98,13 @@ def _forms(node: Hashable) -> Iterator[Hashable]:
 def pair_matrix(
     option: str, pairs: PairList | None, index: NodeIndex, directed: bool, blocks: Blocks
 ) -> Matrix:
+    return as_matrix(option, *pair_positions(option, pairs, index), index, directed, blocks)
+
+
+def as_matrix(
+    option: str, i: Ends, j: Ends, index: NodeIndex, directed: bool, blocks: Blocks
+) -> Matrix:
     """Return 1 at each listed pair that the layer can hold, both ways if it is undirected."""
-    i, j = pair_positions(option, pairs, index)
     i, j = i[i != j], j[i != j]
     # Where links run from one kind to another only, a pair can mean one thing in either order.
     i, j = np.where(blocks.hold(i, j) | ~blocks.hold(j, i), (i, j), (j, i))

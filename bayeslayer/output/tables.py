@@ -8,14 +8,21 @@ from collections.abc import Collection, Iterator
 from io import BytesIO
 from pathlib import Path
 from types import SimpleNamespace
+from typing import TYPE_CHECKING
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 import pandas as pd
 
+from bayeslayer.storage.keeping import keeping_outcomes
 from bayeslayer.utils.errors import InputError
 from bayeslayer.utils.files import PathLike, atomic_write
 from bayeslayer.utils.labels import plain
 from bayeslayer.utils.text import fits_xml
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
+    from openpyxl.worksheet.worksheet import Worksheet
 
 SUFFIXES = (".csv", ".tsv", ".json", ".xlsx")
 
@@ -33,10 +40,18 @@ def write_table(table: pd.DataFrame | pd.Series, path: PathLike, *, raw: bool = 
 
     Args:
         table: The table, or a Series.
-        path: The file, which is replaced only once it is complete.
+        path: The file, which is replaced only once it is complete. If the old one holds outcomes
+            of tests that the new one lacks, it is kept beside it, as ``batch.backup-1.xlsx`` for
+            ``batch.xlsx``, and a warning says so.
         raw: CSV and TSV are made for spreadsheets: a label such as ``=1+1`` gets an apostrophe in
             front, and a file that is not ASCII begins with a byte order mark. True does neither.
             JSON and xlsx always hold labels untouched, as text.
+
+    Example:
+        >>> import tempfile
+        >>> ranking = bl.fit(bl.datasets.load("sample"), "binding").rank(12)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     bl.write_table(ranking, f"{folder}/batch1.xlsx")
     """
     suffix, table = check_suffix(path, SUFFIXES), flat(table)
     if suffix == ".xlsx":
@@ -47,7 +62,7 @@ def write_table(table: pd.DataFrame | pd.Series, path: PathLike, *, raw: bool = 
         text = delimited(table, "\t" if suffix == ".tsv" else ",", raw)
         # Without the mark, Excel reads UTF-8 in the computer's old code page.
         content = utf8(text if raw or text.isascii() else "\ufeff" + text)
-    with atomic_write(path) as file:
+    with keeping_outcomes(path), atomic_write(path) as file:
         file.write(content)
 
 
@@ -145,7 +160,22 @@ def _workbook(table: pd.DataFrame) -> bytes:
         sheet.cell(1, column).font = Font(bold=True)
         sheet.column_dimensions[get_column_letter(column)].width = size
     sheet.freeze_panes = "A2"
-    book.save(content := BytesIO())
+    return _saved(book)
+
+
+def _saved(book: "Workbook") -> bytes:
+    """Save in memory. openpyxl's own way writes each sheet to the disk first, which may be full."""
+    from openpyxl.worksheet._writer import WorksheetWriter
+    from openpyxl.writer.excel import ExcelWriter
+
+    class InMemory(ExcelWriter):
+        def write_worksheet(self, sheet: "Worksheet") -> None:
+            (writer := WorksheetWriter(sheet, BytesIO())).write()
+            archive.writestr(sheet.path[1:], writer.read())
+            self.manifest.append(sheet)
+
+    with ZipFile(content := BytesIO(), "w", ZIP_DEFLATED) as archive:
+        InMemory(book, archive).save()
     return content.getvalue()
 
 

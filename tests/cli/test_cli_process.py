@@ -62,14 +62,19 @@ def test_a_saved_fit_ranks_identically_in_another_process(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_second_run_compiles_nothing_new(tmp_path):
+def test_a_second_run_compiles_nothing_new_and_a_damaged_entry_is_replaced(tmp_path):
     def run_and_list():
         table = run(*COMPILED, env=os.environ | {"BAYESLAYER_CACHE": str(tmp_path)}, check=True)
+        assert b"cache" not in table.stderr
         return table.stdout, {path.name for path in tmp_path.glob("*/*-cache")}
 
     first = run_and_list()
     assert first[1]
     assert run_and_list() == first
+    for path in tmp_path.glob("*/*-cache"):
+        path.write_bytes(b"damaged")
+    assert run_and_list() == first
+    assert b"damaged" not in {path.read_bytes() for path in tmp_path.glob("*/*-cache")}
 
 
 @pytest.mark.parametrize("words", [["info"], ["similar", "--layer", "binding"]])
@@ -104,9 +109,11 @@ def test_an_ascii_locale(tmp_path):
 PRESS = """
 import os, signal, sys, time
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+signal.signal(signal.SIGHUP, signal.SIG_DFL)  # as nohup does this one
+number = signal.SIGINT
 
 def press(*_):
-    os.kill(os.getpid(), signal.SIGINT)
+    os.kill(os.getpid(), number)
     time.sleep(30)
 
 def press_unheard(event, details):
@@ -132,6 +139,30 @@ def test_ctrl_c_ends_quietly_and_leaves_no_file(when, words, tmp_path):
     command = [sys.executable, "-c", PRESS.format(when=when), *words, "-o", tmp_path / "a.csv"]
     done = subprocess.run(command, capture_output=True)
     assert (done.returncode, done.stdout, done.stderr) == (130, b"", b"")
+    assert list(tmp_path.iterdir()) == []
+
+
+@posix
+@pytest.mark.parametrize(("name", "status"), [("SIGTERM", 143), ("SIGHUP", 129)])
+def test_other_signals_leave_the_old_file_and_no_other(name, status, tmp_path):
+    (old := tmp_path / "a.csv").write_text("old")
+    program = PRESS.format(when=f"number, os.fsync = signal.{name}, press")
+    done = subprocess.run(
+        [sys.executable, "-c", program, "datasets", "-o", old], stderr=subprocess.PIPE
+    )
+    assert (done.returncode, done.stderr) == (status, b"")
+    assert (list(tmp_path.iterdir()), old.read_text()) == ([old], "old")
+
+
+@posix
+def test_a_workbook_on_a_full_disk_gives_one_line(tmp_path):
+    import resource
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    done = run("datasets", "-o", tmp_path / "a.xlsx", preexec_fn=limit, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert list(tmp_path.iterdir()) == []
 
 

@@ -1,9 +1,20 @@
 """The loop with the laboratory, through the command alone."""
 
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
+
 import openpyxl
 import pandas as pd
+import pytest
 
 import bayeslayer as bl
+from bayeslayer.cli import main
+from bayeslayer.cli.outputs import input_paths
+from bayeslayer.cli.overwriting import OUTPUTS
+from bayeslayer.cli.parser import build_parser
 
 PREDICT = "predict dataset:sample --layer binding"
 PLANTED = set(map(frozenset, bl.datasets.sample_missing_links()))
@@ -67,3 +78,56 @@ def test_a_workbook_may_hold_a_batch_on_each_sheet(run):
     found, said = run("rank 0.fit --tested lab.xlsx")
     pd.testing.assert_frame_equal(found, run("rank 0.fit --tested both.csv")[0])
     assert "passed over 'as ranked'" in said[0]
+
+
+def test_typing_the_first_command_again_keeps_the_outcomes(run):
+    first = f"{PREDICT} --no-refine --top 12 --output 1.xlsx --save lab.fit"
+    run(first)
+    type_in_outcomes("1.xlsx")
+    run("rank lab.fit --tested 1.xlsx --save lab.fit")
+    assert sorted(os.listdir()) == ["1.xlsx", "lab.fit"]
+    precious = [Path(name).read_bytes() for name in ("lab.fit", "1.xlsx")]
+    copies = [line.split()[-1] for line in run(first)[1] if "held outcomes" in line]
+    assert [Path(name).read_bytes() for name in copies] == precious
+
+
+@pytest.mark.slow
+def test_two_batches_saved_at_once_are_both_kept(run, monkeypatch):
+    table, _ = run(f"{PREDICT} --no-refine --top 6 --save lab.fit")
+    table[:3].assign(outcome="no").to_csv("a.csv")
+    table[3:].assign(outcome="no").to_csv("b.csv")
+    command = [sys.executable, "-m", "bayeslayer", "rank", "lab.fit", "--save", "lab.fit"]
+    update, others = bl.Result.update, []
+
+    def slowly(result, outcomes):
+        """Let a second command start between our reading of the fit and our saving it."""
+        others.append(Popen([*command, "--tested", "b.csv"], stdout=DEVNULL, stderr=PIPE))
+        assert b"Waiting for another" in others[0].stderr.readline()
+        return update(result, outcomes)
+
+    monkeypatch.setattr(bl.Result, "update", slowly)
+    run("rank lab.fit --tested a.csv --save lab.fit")
+    others[0].communicate()
+    assert not pairs(run("rank lab.fit")[0]) & pairs(table)
+    assert sorted(os.listdir()) == ["a.csv", "b.csv", "lab.fit"]
+
+
+@pytest.mark.parametrize(
+    "command", ["predict --save", "predict -o", "info -o", "evaluate --curves", "similar -o"]
+)
+def test_no_output_replaces_a_file_that_the_network_names(run, capsys, command):
+    Path("x.txt").write_text("links.csv;;labels.csv\n")
+    Path("links.csv").write_text("1 2 1\n2 3 1\n3 4 1\n")
+    Path("labels.csv").write_text("nodeID nodeLabel\n1 a\n2 b\n3 c\n4 d\n")
+    name, flag = command.split()
+    for file in ("links.csv", "labels.csv"):
+        assert main([name, "x.txt", flag, file]) == 2
+        assert "would overwrite the input" in capsys.readouterr().err
+
+
+def test_every_flag_that_names_a_file_is_known_as_an_input_or_an_output():
+    commands = next(x for x in build_parser()._actions if x.dest == "command").choices
+    flags = [x for command in commands.values() for x in command._actions]
+    for each in (x for x in flags if "FILE" in str(x.metavar) and x.dest not in OUTPUTS):
+        args = Namespace(**{each.dest: "a.csv" if each.nargs is None else ["a.csv"]})
+        assert input_paths(args) == ["a.csv"], each.dest

@@ -104,7 +104,7 @@ def test_a_repeat_counts_once_and_a_contradiction_as_found(first, batch):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda table: table.assign(outcome="maybe"), "row 1 is 'maybe'"),
+        (lambda table: table.assign(outcome="maybe"), "row 1: the outcome is 'maybe'"),
         (lambda table: table.assign(source="nobody"), "nobody"),
         (lambda table: table.assign(source=table["target"]), "with itself"),
         (lambda table: table.drop(columns="outcome"), "column named outcome"),
