@@ -9,24 +9,33 @@ import pandas as pd
 from bayeslayer.checks import diagnostics, predictive
 from bayeslayer.explain import attribution
 from bayeslayer.explain.support import support_table
+from bayeslayer.network.listed_pairs import PairList
+from bayeslayer.network.lookup import by_name
+from bayeslayer.ranking.options import RankOptions
+from bayeslayer.ranking.scope import Scope
 from bayeslayer.ranking.summary import fit_html
-from bayeslayer.ranking.table import rank
+from bayeslayer.ranking.table import rank, with_names
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.scoring.updating import updated
 from bayeslayer.storage import archive
 from bayeslayer.utils.arrays import Floats, Pairs, PerPair
 from bayeslayer.utils.errors import InputError, check_whole, counted
 from bayeslayer.utils.files import PathLike
-from bayeslayer.utils.labels import OneOrMore
+from bayeslayer.utils.labels import NodeIndex, OneOrMore
 from bayeslayer.utils.memory import require_memory
-from bayeslayer.utils.settings import RankOptions
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
 class Result:
-    """A fitted layer, from :func:`bayeslayer.fit` or :func:`bayeslayer.load`."""
+    """A fitted layer, from :func:`bayeslayer.fit` or :func:`bayeslayer.load`.
+
+    Example:
+        >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+        >>> len(result.rank())
+        20
+    """
 
     def __init__(self, fitted: Fitted) -> None:
         self._fitted = fitted
@@ -70,7 +79,19 @@ class Result:
         return list(self._fitted.warnings)
 
     def score(self, sources: OneOrMore, targets: OneOrMore) -> PerPair:
-        """Return the rate E of each pair, or its posterior mean. A single label is repeated."""
+        """Return the rate E of each pair, or its posterior mean.
+
+        Here and in every method, a node may be given by its name if that is no node's label.
+
+        Args:
+            sources: The first node of each pair. A single node is repeated.
+            targets: The second node of each pair. A single node is repeated.
+
+        Example:
+            >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+            >>> result.score("ARLO1", ["ARLO2", "CORV1"]).shape
+            (2,)
+        """
         return self._fitted.score(*self._pairs(sources, targets))
 
     def rank(
@@ -82,56 +103,111 @@ class Result:
         *,
         interval: float = 0.9,
         per_node: int | None = None,
+        pairs: PairList | None = None,
+        sources: OneOrMore = None,
+        targets: OneOrMore = None,
+        exclude: PairList | None = None,
+        min_probability: float | None = None,
     ) -> pd.DataFrame:
         """Return the likeliest missing links, best first: source, target, score and evidence.
 
-        A sampled fit adds ``sd``, ``lower``, ``upper`` and ``p_top``, the posterior probability of
-        being among the ``top`` pairs. After :meth:`update` there is a ``probability``. With one,
-        the table's ``attrs`` hold ``expected_links`` and its ``expected_interval``. Their
-        ``notes`` say what the figures assume.
+        Nodes with names add ``source_name`` and ``target_name``. A sampled fit adds ``sd``,
+        ``lower``, ``upper`` and ``p_top``, the posterior probability of being among the ``top``
+        pairs. With ``missing``, or after :meth:`update`, there is a ``probability``, between
+        ``probability_lower`` and ``probability_upper``. The table's ``attrs`` then hold the
+        ``expected_links`` of its rows and their ``expected_interval``. Their ``notes`` say what the
+        figures assume, and which listed pairs were left out.
+
+        The limits combine: the table is the whole ranking, less the pairs that fail any of them,
+        and then cut by ``per_node`` and ``top``. In an undirected layer a pair matches either way
+        round, and its row shows it the way that it was asked for.
 
         Args:
-            top: How many pairs to return: by default 20, or with ``per_node`` all that it gives.
+            top: How many pairs to return: by default 20, but all under ``pairs``, ``per_node`` or
+                ``min_probability``.
             by: "mean", or for a sampled or updated fit "lower" (safe bets) or "upper" (long shots).
             nodes: Rank only the pairs that have one of these nodes at either end.
             missing: The share of the layer's links that you believe to be missing. It adds
                 ``probability``, which assumes that they are missing at random.
-            interval: The probability between ``lower`` and ``upper``.
-            per_node: Return this many best pairs for each node, or for each of ``nodes``. A pair
-                that is among the best of both its ends stands once.
+            interval: The probability that each interval holds.
+            per_node: Return this many best pairs for each of ``nodes``, or else of ``sources``, of
+                ``targets`` or of all nodes. A pair among the best of both its ends stands once.
+            pairs: Rank only these: a table with the columns source and target, or a list of pairs.
+                One that is a link already, tested or impossible is counted in a note.
+            sources: Rank only the pairs from these nodes.
+            targets: Rank only the pairs to these nodes.
+            exclude: Leave these pairs out. Unlike ``absent`` in a fit, this changes no score.
+            min_probability: Return only the pairs of at least this probability.
+
+        Example:
+            >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+            >>> table = result.rank(sources=["ARLO1", "CORV1"], per_node=3)
+            >>> likely = result.rank(missing=0.2, min_probability=0.5)
         """
-        return rank(self._fitted, RankOptions(top, by, missing, interval, per_node), nodes)
+        options = RankOptions(top, by, missing, interval, per_node, min_probability)
+        scope = Scope.of(self._index(), nodes, sources, targets, pairs, exclude)
+        return rank(self._fitted, options, scope)
 
     def update(self, outcomes: pd.DataFrame) -> "Result":
         """Return a new result that has learned from tested pairs, and never ranks them again.
 
-        ``outcomes`` has the columns source, target and outcome: true or false, yes or no, 1 or 0,
-        or blank for a pair that was not tested. A pair tested twice counts once, and one with both
-        outcomes counts as found. Outcomes add up over calls, in any order.
+        A pair tested twice counts once, and one with both outcomes counts as found. Outcomes add
+        up over calls, in any order.
+
+        Args:
+            outcomes: A table with the columns source, target and outcome: true or false, yes or
+                no, 1 or 0, or blank for a pair that was not tested.
+
+        Example:
+            >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+            >>> batch = result.rank(4).assign(outcome=["yes", "yes", "no", "yes"])
+            >>> second_batch = result.update(batch).rank(4)
         """
         return Result(updated(self._fitted, outcomes))
 
     def explain(self, source: Hashable, target: Hashable) -> pd.Series:
-        """Return each term's part of one pair's score, the largest first."""
+        """Return each term's part of one pair's score, the largest first.
+
+        Args:
+            source: One node of the pair.
+            target: The other.
+
+        Example:
+            >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+            >>> terms = result.explain("ARLO1", "ARLO2")
+        """
         parts = attribution.terms(self._fitted, *self._pairs([source], [target])).iloc[0]
         return parts.rename("score").rename_axis("term").sort_values(ascending=False, kind="stable")
 
     def support(self, source: Hashable, target: Hashable, top: int = 10) -> pd.DataFrame:
-        """Return at most ``top`` known links that speak for a pair, the strongest first.
+        """Return the known links that speak for a pair, the strongest first.
 
         Each row is a link of the network: its ``layer``, ``source`` and ``target``, and the
         ``reason`` why it counts. Rows with the same ``clue`` belong together, as the steps of a
-        path do, and ``detail`` says in a sentence what they show.
+        path do, and ``detail`` says in a sentence what they show. Nodes with names add
+        ``source_name`` and ``target_name``.
+
+        Args:
+            source: One node of the pair.
+            target: The other.
+            top: The most links to return.
+
+        Example:
+            >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+            >>> links = result.support("ARLO1", "ARLO2", top=5)
         """
         check_whole("top", top)
-        i, j = self._fitted.target.index.positions([source, target]).tolist()
-        return support_table(self._fitted, i, j, top)
+        i, j = self._index().positions([source, target]).tolist()
+        return with_names(support_table(self._fitted, i, j, top), self._fitted.target)
 
     def explain_layers(self) -> pd.DataFrame:
         """Return the ``similarity`` of each layer that the fit borrowed from.
 
         The adaptive model adds ``weight``, the rate that a link there adds by itself, and
         ``share``, the part of the target's observed links that the layer explains.
+
+        Example:
+            >>> layers = bl.fit(bl.datasets.load("sample"), "binding").explain_layers()
         """
         return attribution.layer_table(self._fitted)
 
@@ -139,6 +215,9 @@ class Result:
         """Return S and T, with a row for each node and a column for each group.
 
         Groups swap between chains, so a sampled fit gives those of the MAP fit that it began from.
+
+        Example:
+            >>> s, t = bl.fit(bl.datasets.load("sample"), "binding").node_vectors()
         """
         index = pd.Index(self.nodes, name="node", tupleize_cols=False)
         s, t = self._fitted.vectors
@@ -150,7 +229,17 @@ class Result:
     def draws(
         self, sources: OneOrMore, targets: OneOrMore
     ) -> Annotated[Floats, "chains draws pairs"]:
-        """Return posterior draws of the pairs' rates, as an array (chain, draw, pair)."""
+        """Return posterior draws of the pairs' rates, as an array (chain, draw, pair).
+
+        Args:
+            sources: The first node of each pair. A single node is repeated.
+            targets: The second node of each pair. A single node is repeated.
+
+        Example:
+            >>> result = bl.fit(bl.datasets.load("sample"), "binding", inference="gibbs")
+            >>> result.draws("ARLO1", "ARLO2").shape
+            (4, 250, 1)
+        """
         fitted, (i, j) = self._sampled("draws"), self._pairs(sources, targets)
         needed = 16 * len(i) * fitted.rates.n_draws
         require_memory(needed, f"Drawing {counted(len(i), 'pair')}", "ask for fewer at a time")
@@ -160,6 +249,13 @@ class Result:
         """Return r_hat, ess_bulk, ess_tail and divergences, for the top rates and layer weights.
 
         These mean nothing for SVI, which gives each chain's final ELBO and its last rise instead.
+
+        Args:
+            top: How many of the best pairs' rates to look at.
+
+        Example:
+            >>> result = bl.fit(bl.datasets.load("sample"), "binding", inference="gibbs")
+            >>> worst = result.diagnostics()["r_hat"].max()
         """
         check_whole("top", top)
         return diagnostics.diagnose(self._sampled("diagnostics"), top)
@@ -169,6 +265,13 @@ class Result:
 
         ``lower`` and ``upper`` hold 90% of the simulations, and ``p_value`` is the share of them
         above the observed value. Near 0 or 1, the model does not reproduce that feature.
+
+        Args:
+            replicates: How many layers to simulate.
+
+        Example:
+            >>> result = bl.fit(bl.datasets.load("sample"), "binding", inference="gibbs")
+            >>> table = result.predictive_check(20)
         """
         check_whole("replicates", replicates)
         return predictive.check(self._sampled("A predictive check"), replicates)
@@ -179,9 +282,18 @@ class Result:
         """Return the top rates, layer weights, predictive check and log likelihood for ArviZ.
 
         The result is an ``InferenceData`` under ArviZ 0.23 and a ``DataTree`` under 1.x.
-        ``replicates=0`` leaves out the predictive check, which is slow on a large network.
-        ``log_likelihood`` is that of the Poisson–Gamma stage, for each measured pair and draw. By
-        default it is left out, with a warning, where that makes over 50 million numbers.
+
+        Args:
+            top: How many of the best pairs' rates to include.
+            replicates: How many layers the predictive check simulates. 0 leaves it out, as it is
+                slow on a large network.
+            log_likelihood: Whether to include that of the Poisson–Gamma stage, for each measured
+                pair and draw. By default it is left out, with a warning, where that makes over
+                50 million numbers.
+
+        Example:
+            >>> result = bl.fit(bl.datasets.load("sample"), "binding", inference="gibbs")
+            >>> data = result.to_arviz(replicates=0, log_likelihood=False)
         """
         from bayeslayer.checks.inference_data import to_arviz
 
@@ -190,17 +302,33 @@ class Result:
         return to_arviz(self._sampled("to_arviz"), top, replicates, log_likelihood)
 
     def to_networkx(self, top: int | None = None, **options: Any) -> "nx.Graph":
-        """Return the layer with its ``top`` predictions, which ``options`` to ``rank`` choose.
+        """Return the layer with its predictions.
 
         Each edge has a ``status``, "observed", "confirmed" by a test or "predicted", and a
-        ``score``. A predicted edge has the ranking's other columns too.
+        ``score``. A predicted edge has the ranking's other columns too. Where nodes have names,
+        each has the attribute ``name``.
+
+        Args:
+            top: How many predictions to add, as in :meth:`rank`.
+            **options: Any other arguments of :meth:`rank`, which choose the predictions.
+
+        Example:
+            >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+            >>> graph = result.to_networkx(missing=0.2, min_probability=0.5)
         """
         from bayeslayer.ranking.graph import reconstructed
 
         return reconstructed(self._fitted, self.rank(top, **options))
 
     def save(self, path: PathLike) -> None:
-        """Write the fit to one file, which :func:`bayeslayer.load` opens in any later release."""
+        """Write the fit to one file, which :func:`bayeslayer.load` opens in any later release.
+
+        Args:
+            path: The file, which is replaced only once it is complete.
+
+        Example:
+            >>> bl.fit(bl.datasets.load("sample"), "binding").save("binding.fit")
+        """
         archive.save(self._fitted, path)
 
     def __repr__(self) -> str:
@@ -217,8 +345,11 @@ class Result:
         self._fitted.settings.require_draws(purpose)
         return self._fitted
 
+    def _index(self) -> NodeIndex:
+        return by_name(self._fitted.target.index, self._fitted.target.names)
+
     def _pairs(self, sources: OneOrMore, targets: OneOrMore) -> Pairs:
-        index = self._fitted.target.index
+        index = self._index()
         i, j = index.positions(sources), index.positions(targets)
         if len(i) != len(j) and 1 not in (len(i), len(j)):
             raise InputError(
@@ -237,5 +368,14 @@ def fitted_of(result: Result) -> Fitted:
 
 
 def load(path: PathLike) -> Result:
-    """Open a fit that :meth:`Result.save` wrote. It needs neither the network nor a refit."""
+    """Open a fit that :meth:`Result.save` wrote. It needs neither the network nor a refit.
+
+    Args:
+        path: The saved fit.
+
+    Example:
+        >>> bl.fit(bl.datasets.load("sample"), "binding").save("binding.fit")
+        >>> bl.load("binding.fit").layer
+        'binding'
+    """
     return Result(archive.load(path))

@@ -65,12 +65,17 @@ class Curve:
         true = self.of_any(rates)
         return self.missing * true / (1 - (1 - self.missing) * true)
 
+    def of_unmeasured_node(self, rates: PerPair) -> PerPair:
+        """The curve is for pairs with all their evidence, so these take the model as it stands."""
+        return np.minimum(-np.expm1(-rates) / (1 - self.missing), _PRIOR_ODDS / (_PRIOR_ODDS + 1))
+
     def probability(self, target: Target, i: Ends, j: Ends, rates: PerPair) -> PerPair:
         """Return the probability of a link for pairs that are no known links, measured or not."""
-        # The curve is for pairs with all their evidence, which a node never measured lacks.
-        plain = np.minimum(-np.expm1(-rates) / (1 - self.missing), _PRIOR_ODDS / (_PRIOR_ODDS + 1))
-        cases = [target.is_known(i, j), target.measured[i] & target.measured[j]]
-        return np.select(cases, [self.of_unobserved(rates), self.of_any(rates)], plain)
+        return np.select(
+            [target.is_known(i, j), target.measured[i] & target.measured[j]],
+            [self.of_unobserved(rates), self.of_any(rates)],
+            self.of_unmeasured_node(rates),
+        )
 
     def gradient(
         self, target: Target, i: Ends, j: Ends, rates: PerPair

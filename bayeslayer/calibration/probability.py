@@ -27,6 +27,20 @@ def probabilities(
     return curve_of(fitted, missing).probability(fitted.target, i, j, scores / fitted.scale)
 
 
+def highest_probability(fitted: Fitted, score: float, missing: float | None) -> float:
+    """Return the most that a pair of this score can get. One never measured gets more."""
+    target = fitted.target
+    if fitted.outcomes or missing is None:
+        return float(-np.expm1(-score))
+    curve, rate = curve_of(fitted, missing), np.array([score / fitted.scale])
+    cases = [curve.of_unobserved(rate)]
+    if target.unknown.nnz:
+        cases.append(curve.of_any(rate))
+    if not target.measured.all():
+        cases.append(curve.of_unmeasured_node(rate))
+    return float(np.max(cases))
+
+
 def probability_bounds(
     fitted: Fitted, i: Ends, j: Ends, missing: float | None, interval: float
 ) -> tuple[PerPair, PerPair]:

@@ -6,8 +6,10 @@ from dataclasses import fields
 from typing import Any
 
 from bayeslayer.cli.parser import flag
+from bayeslayer.ranking.options import RankOptions
 from bayeslayer.utils.errors import InputError
-from bayeslayer.utils.settings import MODELS, RankOptions, Settings
+from bayeslayer.utils.settings import MODELS, Settings
+from bayeslayer.utils.threads import thread_count
 
 Keywords = dict[str, Any]  # argparse knows no types; the library checks each value
 
@@ -42,4 +44,4 @@ def refuse_unused(args: Namespace, models: Collection[str]) -> None:
 
 
 def jobs(args: Namespace) -> int:
-    return -1 if args.n_jobs is None else args.n_jobs
+    return thread_count() if args.n_jobs is None else args.n_jobs

@@ -7,11 +7,12 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NoReturn, cast
 
 from bayeslayer import __version__
-from bayeslayer.cli import evaluation_flags, reading_flags
+from bayeslayer.cli import evaluation_flags, node_flags, reading_flags
 from bayeslayer.cli.dashes import shielded, unshielded
+from bayeslayer.ranking.options import RANKINGS, TOP, RankOptions
 from bayeslayer.utils import settings
 from bayeslayer.utils.errors import InputError
-from bayeslayer.utils.settings import RankOptions, Settings
+from bayeslayer.utils.settings import Settings
 
 Add = Callable[..., None]  # adds a flag: its names, its value, its help and argparse's options
 
@@ -200,15 +201,7 @@ def _target(command: argparse.ArgumentParser) -> None:
 
 
 def _nodes(command: argparse.ArgumentParser) -> None:
-    add = _group(command, "the nodes")
-    columns = "FILE|COLUMN"
-    add("--kinds", columns, "each node's kind, such as drug or protein", nargs="+")
-    add("--ends", "KIND", "or else the kinds of the sources and of the targets", nargs=2)
-    add("--joins", "NAME", "a layer, and two kinds that it joins", nargs=3, action="append")
-    add("--attributes", columns, "tables by node, and the columns to use", nargs="+")
-    add("--node-similarity", "NAME=FILE", "a matrix, or a list of pairs with values", nargs="+")
-    add("--node-distance", "NAME=FILE", "the same, where small values mean alike", nargs="+")
-    add("--add-nodes", None, "labels that only these tables have become nodes to rank")
+    node_flags.add_flags(_group(command, node_flags.TITLE))
 
 
 def _hashing(add: Add) -> None:
@@ -259,11 +252,16 @@ def _sampling(command: argparse.ArgumentParser) -> None:
 
 def _ranking(command: argparse.ArgumentParser) -> None:
     add = _group(command, "ranking")
-    add("--top", "N", f"how many pairs to list {_defaults('top')}")
-    add("--by", settings.RANKINGS, f"lower: safe bets; upper: long shots {_defaults('by')}")
-    add("--nodes", "NODE", "only pairs with one of these nodes", nargs="+")
-    add("--nodes-file", "FILE", "the same, with one node a line")
-    add("--per-node", "N", "the best N pairs of each node; --top then has no default")
+    usual = f"(default: {TOP}, but all under --pairs, --per-node or --min-probability)"
+    add("--top", "N", f"how many pairs to list {usual}")
+    add("--by", RANKINGS, f"lower: safe bets; upper: long shots {_defaults('by')}")
+    for name, word in (("nodes", "with"), ("sources", "from"), ("targets", "to")):
+        add(f"--{name}", "NODE", f"only pairs {word} one of these nodes, by id or name", nargs="+")
+        add(f"--{name}-file", "FILE", "the same, with one node a line")
+    add("--pairs", "FILE", "only these pairs, and by default all of them", action="append")
+    add("--exclude", "FILE", "never these pairs; the fit stays as it is", action="append")
+    add("--per-node", "N", "the best N pairs of each of --nodes, --sources or --targets, or of all")
+    add("--min-probability", "X", "every pair of at least this probability")
     add("--missing", "X", "the share of links believed missing; adds a probability")
     add("--interval", "X", f"the probability that an interval holds {_defaults('interval')}")
     add("--explain", "NODE", "one pair's terms and the links behind it, not the ranking", nargs=2)

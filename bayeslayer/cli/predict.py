@@ -5,11 +5,12 @@ from collections.abc import Hashable
 
 import pandas as pd
 
-from bayeslayer.cli import inputs, node_inputs, outputs, results
+from bayeslayer.cli import inputs, node_inputs, outputs, question, results
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import FITTING, RANKING, Keywords, given, jobs, refuse, refuse_unused
 from bayeslayer.fitting.fit import fit
-from bayeslayer.network.multiplex import Multiplex
+from bayeslayer.network.lookup import by_name
+from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.target import describe_target
 from bayeslayer.result import Result
 from bayeslayer.utils.errors import counted
@@ -51,9 +52,11 @@ def _many_layers(
 
     refuse(args, _FOR_ONE_LAYER, "is for a single layer; name one with --layer, or leave it out")
     refuse_unused(args, [settings.model])
-    options, nodes = given(args, FITTING + RANKING), inputs.nodes(args, "nodes", net.nodes)
+    parts = parts_of(net)
+    scope = question.scope(args, by_name(parts.index, parts.names))
+    options = given(args, FITTING + RANKING) | scope
     with messages.long_work():
-        ranking = rank_layers(net, layers, nodes=nodes, n_jobs=jobs(args), **options)
+        ranking = rank_layers(net, layers, n_jobs=jobs(args), **options)
     results.show_ranking(ranking, args, messages)
 
 
@@ -62,7 +65,10 @@ def _one_layer(
 ) -> None:
     if args.hidden is None:
         refuse(args, ["n_jobs"], "is for many fits, as under --layer all; leave it out")
-    known, chosen = inputs.knowledge(args, net), results.choose(args, net.nodes)
+    known, chosen = (
+        inputs.knowledge(args, net),
+        results.choose(args, net.nodes, parts_of(net).names),
+    )
     target = describe_target(net, layer, settings.counts, **known)
     model = settings.model
     if not target.n_links and args.similar and model == "adaptive":

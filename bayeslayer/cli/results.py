@@ -3,28 +3,37 @@
 from argparse import Namespace
 from collections.abc import Callable, Hashable
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
 import bayeslayer as bl
-from bayeslayer.cli import inputs, outputs
+from bayeslayer.cli import outputs, question
 from bayeslayer.cli.messages import Messages
-from bayeslayer.cli.options import RANKING, given, refuse
+from bayeslayer.cli.next_round import next_command
+from bayeslayer.cli.options import RANKING, Keywords, given, refuse
 from bayeslayer.cli.parser import flag
+from bayeslayer.network.lookup import by_name
+from bayeslayer.ranking.options import RankOptions
 from bayeslayer.result import Result, fitted_of
 from bayeslayer.utils.errors import InputError, check_whole
-from bayeslayer.utils.settings import RankOptions, Settings
+from bayeslayer.utils.labels import NodeIndex
+from bayeslayer.utils.settings import Settings
+
+if TYPE_CHECKING:
+    from bayeslayer.output.report.origin import Origin
 
 FILES = ("report", "graph", "vectors", "layer_table", "diagnostics", "predictive_check")
 _EXPLAINED_LINKS = 20
+_NEGLIGIBLE = 0.001  # a term's share of all terms
 
 
 class Chosen(NamedTuple):
-    """The nodes of --nodes and of --explain."""
+    """What is read from the flags before any long work, and before any file is replaced."""
 
-    nodes: list[Hashable] | None
-    pair: list[Hashable] | None
+    scope: Keywords  # of rank
+    pair: list[Hashable]  # of --explain
+    origin: "Origin | None"  # of --report
 
 
 def check(args: Namespace, settings: Settings, tested: bool) -> None:
@@ -41,19 +50,20 @@ def check(args: Namespace, settings: Settings, tested: bool) -> None:
     elif args.replicates is not None:
         check_whole("replicates", args.replicates)
     if args.explain and not (args.report or args.graph):
-        unused = [*RANKING, "nodes", "nodes_file"]
+        unused = [*RANKING, *question.FLAGS]
         refuse(args, unused, "is for the ranking, which --explain replaces; give only one")
 
 
-def choose(args: Namespace, nodes: list[Hashable]) -> Chosen:
-    pair = inputs.nodes(args, "explain", nodes)
+def choose(args: Namespace, nodes: list[Hashable], names: tuple[str, ...] = ()) -> Chosen:
+    index = by_name(NodeIndex(nodes), names)
+    pair = question.labels(args.explain or [], index)
     if pair and pair[0] == pair[1]:
         raise InputError(f"--explain names {pair[0]!r} twice; give two different nodes.")
     if args.graph:
         from bayeslayer.output.graphml import check_nodes
 
         check_nodes(nodes)
-    return Chosen(inputs.nodes(args, "nodes", nodes), pair)
+    return Chosen(question.scope(args, index), pair, _origin(args) if args.report else None)
 
 
 def present(
@@ -67,10 +77,9 @@ def present(
         messages.note(note)
     for warning in result.warnings:
         messages.warning(warning)
-    options = given(args, RANKING)
     ranking = pd.DataFrame()
-    if args.report or not chosen.pair:
-        ranking = result.rank(nodes=chosen.nodes, **options)
+    if args.report or args.graph or not chosen.pair:
+        ranking = result.rank(**given(args, RANKING), **chosen.scope)
 
     # Files come first, so that a reader who closes the pipe early costs none of them.
     tables: dict[str, Callable[[], pd.DataFrame]] = {
@@ -82,10 +91,15 @@ def present(
     for name, path in given(args, tables).items():
         outputs.write_table(tables[name](), path, args, messages)
     if args.graph:
-        graph = result.to_networkx(nodes=chosen.nodes, **options)
+        from bayeslayer.ranking.graph import reconstructed
+
+        graph = reconstructed(fitted_of(result), ranking)
         outputs.write(args.graph, partial(bl.write_graphml, graph), messages)
     if args.report:
-        _report(result, ranking, evaluation, args, messages)
+        from bayeslayer.output.report import write_page
+
+        page = partial(write_page, ranking=ranking, evaluation=evaluation, origin=chosen.origin)
+        outputs.write(args.report, partial(page, result), messages)
     if chosen.pair:
         _explain(result, chosen.pair, args, messages)
     else:
@@ -94,11 +108,14 @@ def present(
 
 def show_ranking(ranking: pd.DataFrame, args: Namespace, messages: Messages) -> None:
     outputs.show(ranking, args, messages)
-    if ranking.empty:
-        messages.note("No pair is left to rank: each is a link already, was tested or is absent.")
-        return
     stated = ranking.attrs
-    if "expected_links" in stated:
+    if ranking.empty and args.min_probability:
+        messages.note(f"No pair has a probability of {args.min_probability:g} or more.")
+    elif ranking.empty and given(args, question.FLAGS):
+        messages.note("No pair is left to rank among those asked for.")
+    elif ranking.empty:
+        messages.note("No pair is left to rank: each is a link already, was tested or is absent.")
+    elif "expected_links" in stated:
         low, high = stated["expected_interval"]
         basis = "by the outcomes so far"
         if stated["missing"] is not None:
@@ -113,24 +130,17 @@ def show_ranking(ranking: pd.DataFrame, args: Namespace, messages: Messages) -> 
         messages.note(note)
 
 
-def _report(
-    result: Result,
-    ranking: pd.DataFrame,
-    evaluation: pd.DataFrame | None,
-    args: Namespace,
-    messages: Messages,
-) -> None:
+def _origin(args: Namespace) -> "Origin":
     from bayeslayer.cli.origin import origin  # only now, as matplotlib is slow to import
-    from bayeslayer.output.report import write_page
 
-    write = partial(write_page, result, ranking=ranking, evaluation=evaluation, origin=origin(args))
-    outputs.write(args.report, write, messages)
+    return origin(args)._replace(next_command=next_command(args))
 
 
 def _explain(result: Result, pair: list[Hashable], args: Namespace, messages: Messages) -> None:
     """Give the terms as the table, which programs read, and the known links as lines beside it."""
     source, target = pair
-    outputs.show(result.explain(source, target), args, messages)
+    terms = result.explain(source, target)
+    outputs.show(terms if args.output else _folded(terms), args, messages)
     layer = fitted_of(result).target
     if not layer.blocks.hold(*layer.index.positions(pair).reshape(2, 1)).all():
         messages.note(f"Layer {layer.name!r} does not join the kinds of this pair, so it scores 0.")
@@ -144,6 +154,15 @@ def _explain(result: Result, pair: list[Hashable], args: Namespace, messages: Me
     messages.say(heading if len(clues) else "No known link near this pair speaks for it.")
     for number, detail in zip(clues["clue"], clues["detail"], strict=True):
         messages.say(f"{number:3}. {detail}")
+
+
+def _folded(terms: pd.Series) -> pd.Series:
+    """Add the negligible terms up in one line, so that the lines still sum to the score."""
+    small = terms.abs() < _NEGLIGIBLE * terms.abs().sum()
+    if small.sum() < 2:
+        return terms
+    rest = pd.Series({f"{small.sum():,} negligible terms": terms[small].sum()}, name=terms.name)
+    return pd.concat([terms[~small], rest]).rename_axis(terms.index.name)
 
 
 def _vectors(result: Result) -> pd.DataFrame:

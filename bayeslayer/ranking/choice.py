@@ -6,8 +6,9 @@ import numpy as np
 from scipy import special
 
 from bayeslayer.inference.posterior.search import best_pairs
+from bayeslayer.ranking.coverage import scored_pairs
+from bayeslayer.ranking.options import RankOptions
 from bayeslayer.ranking.query import Query
-from bayeslayer.ranking.shortlist import candidates
 from bayeslayer.reranker.correction import rate_of
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.arrays import Ends, Pairs, PerPair
@@ -17,12 +18,15 @@ from bayeslayer.utils.memory import blocks
 _RIVALS = 50_000
 
 
-def choose(fitted: Fitted, query: Query, level: float | None) -> tuple[Pairs, Pairs]:
-    """Return the pairs asked for, by their quantile at ``level`` if given, and their rivals."""
+def choose(fitted: Fitted, query: Query, options: RankOptions) -> tuple[Pairs, Pairs]:
+    """Return the pairs asked for, best first, and their rivals."""
+    level = options.levels.get(options.by)
     n_rivals = max(_RIVALS, 3 * query.top) if fitted.sampled else query.top
-    if fitted.stage_1_alone and not query.per_node:
-        return _by_bounds(fitted, query, level, n_rivals)
-    i, j, means = candidates(fitted, query)
+    searched = not query.per_node and not options.min_probability and query.scope.pairs is None
+    if fitted.stage_1_alone and searched:
+        chosen, rivals = _by_bounds(fitted, query, level, n_rivals)
+        return query.oriented(fitted.target, *chosen), rivals
+    i, j, means = scored_pairs(fitted, query, options)
     best = query.best(i, j, means)
     if level is not None:
         # The best by the mean set a bar, which few other pairs can reach.
@@ -32,11 +36,12 @@ def choose(fitted: Fitted, query: Query, level: float | None) -> tuple[Pairs, Pa
         hopeful[best] = False
         values[hopeful] = quantiles(fitted, i[hopeful], j[hopeful], level)
         best = query.best(i, j, values)
-    rivals = np.argsort(-means, kind="stable")[:n_rivals] if fitted.sampled else best
-    return query.oriented(fitted.target, i[best], j[best]), (i[rivals], j[rivals])
+    rows = np.argsort(-means, kind="stable")[:n_rivals] if fitted.sampled else best
+    return query.oriented(fitted.target, i[best], j[best]), (i[rows], j[rows])
 
 
 def quantiles(fitted: Fitted, i: Ends, j: Ends, level: float) -> PerPair:
+    """Return each pair's rate at one level of its posterior."""
     if fitted.outcomes and not fitted.sampled:
         belief = fitted.outcomes.belief(fitted.clues(i, j))
         return rate_of(belief.mean + special.ndtri(level) * belief.sd)
@@ -50,7 +55,8 @@ def _by_bounds(
     fitted: Fitted, query: Query, level: float | None, n_rivals: int
 ) -> tuple[Pairs, Pairs]:
     """Stage 1 has bounds on its rates, which give the exact answer at any size."""
-    rates, target, progress = fitted.rates, fitted.target, fitted.settings.progress
+    rates, progress = fitted.rates, fitted.settings.progress
+    target = query.scope.narrowed(fitted.target)
     rivals = best_pairs(rates, target, n_rivals, query.chosen, progress=progress)
     if level is None:
         return (rivals[0][: query.top], rivals[1][: query.top]), rivals

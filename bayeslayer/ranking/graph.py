@@ -10,6 +10,8 @@ def reconstructed(fitted: Fitted, ranking: pd.DataFrame) -> nx.Graph:
     target, links = fitted.target, fitted.target.links.tocoo()
     graph = (nx.DiGraph if target.directed else nx.Graph)(name=str(target.name))
     graph.add_nodes_from(target.index.labels)
+    for node, label in enumerate(target.index.labels if target.names else ()):
+        graph.nodes[label]["name"] = target.name_of(node)
     sources, targets = target.index.take(links.row), target.index.take(links.col)
     scores = fitted.score_before_outcomes(links.row, links.col).tolist()
     for source, to, score, count in zip(sources, targets, scores, links.data.tolist(), strict=True):
@@ -21,6 +23,7 @@ def reconstructed(fitted: Fitted, ranking: pd.DataFrame) -> nx.Graph:
         scores = fitted.score_before_outcomes(i, j).tolist()
         for source, to, score in zip(*map(target.index.take, (i, j)), scores, strict=True):
             graph.add_edge(source, to, status="confirmed", score=score)
+    ranking = ranking.drop(columns=["source_name", "target_name"], errors="ignore")
     for place, row in enumerate(ranking.to_dict("records"), start=1):
         graph.add_edge(row.pop("source"), row.pop("target"), status="predicted", rank=place, **row)
     return graph

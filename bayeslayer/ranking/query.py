@@ -1,10 +1,12 @@
-"""Which pairs a ranking asks for, and which of some scored pairs those are."""
+"""How many pairs a ranking asks for, and which of some scored pairs those are."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 
 from bayeslayer.network.target import Target
+from bayeslayer.ranking.scope import Scope
 from bayeslayer.utils.arrays import Ends, Ints, NodeMask, PairMask, Pairs, PerPair
 
 
@@ -13,6 +15,8 @@ class Query:
     top: int
     per_node: int | None
     chosen: NodeMask  # one end of each pair is among these
+    scope: Scope = field(default_factory=Scope)
+    directed: bool = False
 
     def best(self, i: Ends, j: Ends, values: PerPair) -> Ints:
         """Return the positions of the pairs asked for, best first. Ties go to the first nodes."""
@@ -30,32 +34,52 @@ class Query:
             return np.full(
                 len(i), np.partition(values, -self.top)[-self.top] if enough else -np.inf
             )
-        order = np.argsort(-values)
-        ends = np.column_stack([i[order], j[order]]).ravel()
+        order, owners = np.argsort(-values), self._owners(i, j)
+        ends = owners[order].ravel()
         last = np.flatnonzero(_turns(ends) == self.per_node - 1)
-        bar = np.full(len(self.chosen), -np.inf)
+        bar = np.full(len(self.chosen) + 1, -np.inf)
         bar[ends[last]] = values[order[last // 2]]
-        bar[~self.chosen] = np.inf
-        return np.minimum(bar[i], bar[j])
+        bar[-1] = np.inf
+        return np.minimum(bar[owners[:, 0]], bar[owners[:, 1]])
 
     def oriented(self, target: Target, i: Ends, j: Ends) -> Pairs:
         """Order each undirected pair of a ranking.
 
-        The source is the end of the earlier kind, else the one asked for, else the earlier one.
+        It runs from the sources to the targets, else as it was listed. Otherwise its source is the
+        end of the earlier kind, else the one asked for, else the earlier one.
         """
         if target.directed:
             return i, j
-        i, j = np.minimum(i, j), np.maximum(i, j)
+        i, j, scope, n = np.minimum(i, j), np.maximum(i, j), self.scope, target.n_nodes
         for_i, for_j = self._claims(i, j) if self.per_node else (self.chosen[i], self.chosen[j])
+        if scope.nodes is None and scope.sources is None and scope.targets is not None:
+            for_i, for_j = for_j, for_i
         first, second = target.blocks.kind[i], target.blocks.kind[j]
         flip = np.where(first == second, for_j & ~for_i, second < first)
+        if scope.pairs is not None:
+            a, b = scope.listed(target)
+            flip = np.isin(j * n + i, a * n + b)
+        forward, backward = scope.as_asked(i, j), scope.as_asked(j, i)
+        flip = np.where(forward == backward, flip, backward)
         return np.where(flip, j, i), np.where(flip, i, j)
 
     def _claims(self, i: Ends, j: Ends) -> tuple[PairMask, PairMask]:
         """Say of pairs, best first, whether each is among the best of its i, and of its j."""
-        ends = np.column_stack([i, j]).ravel()
-        claims = (_turns(ends) < (self.per_node or 0)) & self.chosen[ends]
+        ends = self._owners(i, j).ravel()
+        claims = (_turns(ends) < (self.per_node or 0)) & (ends < len(self.chosen))
         return claims[::2], claims[1::2]
+
+    def _owners(self, i: Ends, j: Ends) -> Annotated[Ints, "pairs 2"]:
+        """Return the ends for which a pair counts under ``per_node``, and N for any other end.
+
+        A pair counts for one of the sources only where that node is its source, and so for targets.
+        """
+        for_i, for_j, scope = self.chosen[i], self.chosen[j], self.scope
+        if scope.nodes is None and (scope.sources is not None or scope.targets is not None):
+            forward, backward = scope.as_asked(i, j), scope.as_asked(j, i) & (not self.directed)
+            for_i, for_j = (backward, forward) if scope.sources is None else (forward, backward)
+        nobody = len(self.chosen)
+        return np.column_stack([np.where(for_i, i, nobody), np.where(for_j, j, nobody)])
 
 
 def _turns(nodes: Ints) -> Ints:

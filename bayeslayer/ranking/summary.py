@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 
 from bayeslayer.network.html import summary_html
+from bayeslayer.ranking.options import RankOptions
 from bayeslayer.ranking.table import rank
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.errors import counted
-from bayeslayer.utils.settings import RankOptions
 from bayeslayer.utils.text import shown
 
 _PAIRS = 5

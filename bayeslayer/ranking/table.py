@@ -1,24 +1,25 @@
 """The table of best pairs, with their evidence and their uncertainty."""
 
-from dataclasses import asdict
+import math
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
 
-from bayeslayer.calibration.expectation import expect, expected_in_first
+from bayeslayer.calibration.expectation import expect
 from bayeslayer.calibration.probability import probabilities, probability_bounds, shared_variance
 from bayeslayer.explain.support import evidence
+from bayeslayer.network.target import Target
 from bayeslayer.ranking.choice import choose, quantiles
+from bayeslayer.ranking.coverage import BYTES_A_SHORTLISTED_PAIR
+from bayeslayer.ranking.options import RankOptions
 from bayeslayer.ranking.query import Query
+from bayeslayer.ranking.scope import Scope
 from bayeslayer.scoring.cache import codes_of
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.arrays import Ends, Floats, Pairs, values_at
-from bayeslayer.utils.errors import InputError, warn
-from bayeslayer.utils.labels import OneOrMore
+from bayeslayer.utils.errors import warn
 from bayeslayer.utils.memory import blocks, require_memory
-from bayeslayer.utils.settings import RankOptions
-
-__all__ = ["expected_in_first", "rank"]
 
 AT_RANDOM = (
     "The probabilities assume that links are missing at random, and are too high if they are not; "
@@ -26,16 +27,18 @@ AT_RANDOM = (
 )
 _OVERRULED = "The probabilities come from the outcomes of the tests, so missing is not used."
 _FEWEST_TO_JUDGE = 10  # pairs, before most of them being reversed links means anything
-_BYTES_A_SHORTLISTED_PAIR = 3000  # with the rivals that it has to beat
 
 
-def rank(fitted: Fitted, options: RankOptions, nodes: OneOrMore = None) -> pd.DataFrame:
-    options.check_against(fitted.settings, fitted.outcomes is not None)
-    levels = {"lower": (1 - options.interval) / 2, "upper": (1 + options.interval) / 2}
-    (i, j), rivals = choose(fitted, _query(fitted, options, nodes), levels.get(options.by))
+def rank(fitted: Fitted, options: RankOptions, scope: Scope | None = None) -> pd.DataFrame:
+    """See :meth:`bayeslayer.Result.rank`."""
+    target, scope, levels = fitted.target, scope or Scope(), options.levels
+    options.check_against(fitted.settings, fitted.outcomes is not None, target.n_links > 0)
+    options = replace(options, top=options.length(scope.pairs is not None))
+    (i, j), rivals = choose(fitted, _query(fitted, options, scope), options)
+    _require_rows(fitted, len(i), "set top")
 
-    index = fitted.target.index
-    table = pd.DataFrame({"source": index.take(i), "target": index.take(j)})
+    table = pd.DataFrame({"source": target.index.take(i), "target": target.index.take(j)})
+    table = with_names(table, target)
     table["score"] = fitted.score(i, j)
     if fitted.sampled:
         draws = fitted.draws(i, j).astype(float)
@@ -47,29 +50,49 @@ def rank(fitted: Fitted, options: RankOptions, nodes: OneOrMore = None) -> pd.Da
         for name, level in levels.items():
             table[name] = quantiles(fitted, i, j, level)
     table.attrs |= asdict(options)  # for a plot or a report to state
-    table.attrs["notes"] = _add_probabilities(table, fitted, i, j, options)
+    for note in (left_out := scope.notes(fitted)):
+        warn(note)
+    table.attrs["notes"] = (*left_out, *_add_probabilities(table, fitted, i, j, options))
     table["evidence"] = evidence(fitted, i, j)
-    _warn_if_reversed(fitted, i, j)
+    if scope.pairs is None:
+        _warn_if_reversed(fitted, i, j)
     key = options.by if options.by in levels else "score"
     return table.sort_values(key, ascending=False, kind="stable", ignore_index=True)
 
 
-def _query(fitted: Fitted, options: RankOptions, nodes: OneOrMore) -> Query:
-    target, rates, n = fitted.target, fitted.rates, fitted.target.n_nodes
-    chosen = np.ones(n, bool)
-    if nodes is not None:
-        chosen = np.isin(np.arange(n), target.index.positions(nodes))
-        if not chosen.any():
-            raise InputError("nodes is empty; name at least one node, or leave it out.")
-    for_nodes = min(n**2, int(chosen.sum()) * options.per_node if options.per_node else n**2)
-    top = min(options.top or for_nodes, for_nodes)
-    per_pair = 500 + 32 * (rates.n_draws + len(rates.channels) + rates.left.shape[2])
-    needed, fix = top * per_pair, "lower top"
+def with_names(table: pd.DataFrame, target: Target) -> pd.DataFrame:
+    """Put ``source_name`` and ``target_name`` after a table's ``target``, if nodes have names."""
+    for end in ("target", "source") if target.names else ():
+        names = map(target.name_of, target.index.positions(table[end]).tolist())
+        place = list(table).index("target") + 1
+        table.insert(place, f"{end}_name", pd.Series(names, table.index, dtype=str))
+    return table
+
+
+def _query(fitted: Fitted, options: RankOptions, scope: Scope) -> Query:
+    """Settle how many pairs are wanted, and refuse at once what the memory cannot hold."""
+    target, n = fitted.target, fitted.target.n_nodes
+    chosen, most = scope.named(n), n**2
     if options.per_node:
-        needed += min(for_nodes * _BYTES_A_SHORTLISTED_PAIR, 100 * n**2)
-        fix = "lower per_node, or name fewer nodes"
-    require_memory(needed, f"A ranking of {top:,} pairs", fix)
-    return Query(top, options.per_node, chosen)
+        most = min(most, int(chosen.sum()) * options.per_node)
+    if scope.pairs is not None:
+        most = min(most, max(1, len(scope.pairs[0])))
+    elif options.per_node:
+        needed = min(most * BYTES_A_SHORTLISTED_PAIR, 100 * n**2)
+        require_memory(
+            needed, f"A ranking of {most:,} pairs", "lower per_node, or name fewer nodes"
+        )
+    sides = (n if x is None else int(x.sum()) for x in (scope.sources, scope.targets))
+    top = min(options.top or most, most, math.prod(sides))
+    if not options.min_probability:  # which may leave far fewer
+        _require_rows(fitted, top, "lower per_node" if options.per_node else "lower top")
+    return Query(top, options.per_node, chosen, scope, target.directed)
+
+
+def _require_rows(fitted: Fitted, rows: int, fix: str) -> None:
+    rates = fitted.rates
+    a_row = 500 + 32 * (rates.n_draws + len(rates.channels) + rates.left.shape[2])
+    require_memory(rows * a_row, f"A ranking of {rows:,} pairs", fix)
 
 
 def _add_probabilities(

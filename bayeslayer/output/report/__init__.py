@@ -21,10 +21,10 @@ from bayeslayer.output.report.origin import Origin, fingerprint, python_origin
 from bayeslayer.output.report.rows import pair_list
 from bayeslayer.output.report.trust import expectation, held_out_hits
 from bayeslayer.output.tables import flat, utf8
+from bayeslayer.ranking.options import RankOptions
 from bayeslayer.result import Result, fitted_of
 from bayeslayer.utils.errors import counted
 from bayeslayer.utils.files import PathLike, atomic_write, check_writable
-from bayeslayer.utils.settings import RankOptions
 from bayeslayer.utils.text import printable, shown
 
 _NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])

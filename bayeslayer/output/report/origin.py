@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from bayeslayer.ranking.options import RankOptions
 from bayeslayer.result import Result
 from bayeslayer.scoring.fitted import Fitted
-from bayeslayer.utils.settings import RankOptions
 
 
 class Origin(NamedTuple):
     inputs: dict[str, str | None]  # each one's SHA-256, if it is a file that can be read twice
     command: str
     in_python: bool = False
+    next_command: str = ""  # for the next round, but for --tested with that round's file
 
 
 def python_origin(result: Result, ranking: pd.DataFrame) -> Origin:
