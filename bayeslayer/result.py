@@ -14,10 +14,12 @@ from bayeslayer.network.lookup import by_name
 from bayeslayer.ranking.options import RankOptions
 from bayeslayer.ranking.scope import Scope
 from bayeslayer.ranking.summary import fit_html
-from bayeslayer.ranking.table import rank, with_names
+from bayeslayer.ranking.table import pair_table, rank, with_names
+from bayeslayer.scoring.amounts import amount_table
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.scoring.updating import updated
 from bayeslayer.storage import archive
+from bayeslayer.storage.keeping import keeping_outcomes
 from bayeslayer.utils.arrays import Floats, Pairs, PerPair
 from bayeslayer.utils.errors import InputError, check_whole, counted
 from bayeslayer.utils.files import PathLike
@@ -156,7 +158,9 @@ class Result:
 
         Args:
             outcomes: A table with the columns source, target and outcome: true or false, yes or
-                no, 1 or 0, or blank for a pair that was not tested.
+                no, 1 or 0, or blank for a pair that was not tested. If it has a column ``layer``,
+                the rows of other layers are set aside. Labels may come back as pandas read them,
+                such as 7 for "007".
 
         Example:
             >>> result = bl.fit(bl.datasets.load("sample"), "binding")
@@ -164,6 +168,31 @@ class Result:
             >>> second_batch = result.update(batch).rank(4)
         """
         return Result(updated(self._fitted, outcomes))
+
+    def amounts(
+        self, sources: OneOrMore, targets: OneOrMore, *, interval: float = 0.9
+    ) -> pd.DataFrame:
+        """Return the weight that each pair would have as a link, from a fit with ``amounts=True``.
+
+        The columns are source, target, ``amount``, ``amount_lower`` and ``amount_upper``, in the
+        unit of the layer's weights. ``amount`` is a typical weight (a geometric mean), and says
+        nothing of whether the pair is a link. A pair that the layer cannot hold gets NaN.
+
+        Args:
+            sources: The pairs' first nodes. A single label is repeated.
+            targets: Their second nodes.
+            interval: The probability between ``amount_lower`` and ``amount_upper``.
+
+        Example:
+            >>> import numpy as np
+            >>> weights = np.random.default_rng(0).lognormal(size=(12, 12)) * np.tri(12, k=-1)
+            >>> net = bl.Multiplex.from_matrices({"trade": weights})
+            >>> table = bl.fit(net, "trade", amounts=True).amounts(0, [1, 2])
+        """
+        i, j = self._pairs(sources, targets)
+        return pair_table(self._fitted.target, i, j).join(
+            amount_table(self._fitted, i, j, interval)
+        )
 
     def explain(self, source: Hashable, target: Hashable) -> pd.Series:
         """Return each term's part of one pair's score, the largest first.
@@ -323,13 +352,17 @@ class Result:
     def save(self, path: PathLike) -> None:
         """Write the fit to one file, which :func:`bayeslayer.load` opens in any later release.
 
+        If the file holds outcomes of tests that this fit lacks, it is kept beside it as
+        ``NAME.backup-1.fit``, and a warning says so.
+
         Args:
             path: The file, which is replaced only once it is complete.
 
         Example:
             >>> bl.fit(bl.datasets.load("sample"), "binding").save("binding.fit")
         """
-        archive.save(self._fitted, path)
+        with keeping_outcomes(path):
+            archive.save(self._fitted, path)
 
     def __repr__(self) -> str:
         target, settings = self._fitted.target, self._fitted.settings

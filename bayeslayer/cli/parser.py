@@ -219,6 +219,7 @@ def _comparison(command: argparse.ArgumentParser) -> None:
 def _prediction(command: argparse.ArgumentParser) -> None:
     add = _group(command, "the prediction")
     add("--model", [*settings.MODELS], _defaults("model"))
+    add("--amounts", None, "learn from the weights how large each missing link would be")
     add("--absent", "FILE", "pairs confirmed to be no link, which are never ranked")
     add("--hidden", "X", "add to --report an evaluation that hides these shares", nargs="+")
     add("--repeats", "N", "random splits in that evaluation")

@@ -95,7 +95,7 @@ def _evaluation(
     """Compare MAP fits of every model, for the report."""
     from bayeslayer.evaluation.evaluate import evaluate
 
-    left_out = {"model", "inference", "absent"}.union(*ENGINES.values())
+    left_out = {"model", "amounts", "inference", "absent"}.union(*ENGINES.values())
     options = given(args, ["hidden", "repeats", *FITTING]) | known
     options = {name: value for name, value in options.items() if name not in left_out}
     with messages.long_work():

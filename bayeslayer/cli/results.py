@@ -39,7 +39,7 @@ class Chosen(NamedTuple):
 def check(args: Namespace, settings: Settings, tested: bool) -> None:
     """Refuse what a fit with these settings, and with or without outcomes, cannot give."""
     RankOptions(**given(args, RANKING)).check_against(settings, tested)
-    if args.interval is not None and not tested and args.missing is None:
+    if args.interval is not None and not (tested or args.missing or settings.amounts):
         settings.require_draws(flag("interval"))
     for name in given(args, ["diagnostics", "predictive_check"]):
         settings.require_draws(flag(name))

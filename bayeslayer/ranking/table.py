@@ -15,6 +15,7 @@ from bayeslayer.ranking.coverage import BYTES_A_SHORTLISTED_PAIR
 from bayeslayer.ranking.options import RankOptions
 from bayeslayer.ranking.query import Query
 from bayeslayer.ranking.scope import Scope
+from bayeslayer.scoring.amounts import amount_table
 from bayeslayer.scoring.cache import codes_of
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.arrays import Ends, Floats, Pairs, values_at
@@ -37,8 +38,7 @@ def rank(fitted: Fitted, options: RankOptions, scope: Scope | None = None) -> pd
     (i, j), rivals = choose(fitted, _query(fitted, options, scope), options)
     _require_rows(fitted, len(i), "set top")
 
-    table = pd.DataFrame({"source": target.index.take(i), "target": target.index.take(j)})
-    table = with_names(table, target)
+    table = pair_table(target, i, j)
     table["score"] = fitted.score(i, j)
     if fitted.sampled:
         draws = fitted.draws(i, j).astype(float)
@@ -53,11 +53,20 @@ def rank(fitted: Fitted, options: RankOptions, scope: Scope | None = None) -> pd
     for note in (left_out := scope.notes(fitted)):
         warn(note)
     table.attrs["notes"] = (*left_out, *_add_probabilities(table, fitted, i, j, options))
+    if fitted.settings.amounts:
+        for name, values in amount_table(fitted, i, j, options.interval).items():
+            table[name] = values
     table["evidence"] = evidence(fitted, i, j)
     if scope.pairs is None:
         _warn_if_reversed(fitted, i, j)
     key = options.by if options.by in levels else "score"
     return table.sort_values(key, ascending=False, kind="stable", ignore_index=True)
+
+
+def pair_table(target: Target, i: Ends, j: Ends) -> pd.DataFrame:
+    """Return the columns that say which pairs these are: their labels, and any names."""
+    ends = {"source": target.index.take(i), "target": target.index.take(j)}
+    return with_names(pd.DataFrame(ends), target)
 
 
 def with_names(table: pd.DataFrame, target: Target) -> pd.DataFrame:
