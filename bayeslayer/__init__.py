@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from bayeslayer import datasets, plots
     from bayeslayer.evaluation.evaluate import evaluate
     from bayeslayer.fitting.batch import rank_layers
-    from bayeslayer.fitting.fit import fit, numpyro_model
+    from bayeslayer.fitting.fit import fit
+    from bayeslayer.fitting.from_numpyro import from_numpyro
+    from bayeslayer.fitting.to_numpyro import numpyro_model
     from bayeslayer.io import read, read_node_table
     from bayeslayer.network.multiplex import Multiplex
     from bayeslayer.network.simhash import similarity
@@ -33,6 +35,7 @@ __all__ = [
     "datasets",
     "evaluate",
     "fit",
+    "from_numpyro",
     "load",
     "numpyro_model",
     "plots",
@@ -50,8 +53,9 @@ _HOMES = {
     "Result": "result",
     "evaluate": "evaluation.evaluate",
     "fit": "fitting.fit",
+    "from_numpyro": "fitting.from_numpyro",
     "load": "result",
-    "numpyro_model": "fitting.fit",
+    "numpyro_model": "fitting.to_numpyro",
     "rank_layers": "fitting.batch",
     "read": "io",
     "read_node_table": "io",

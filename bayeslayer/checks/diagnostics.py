@@ -5,6 +5,7 @@ import pandas as pd
 
 from bayeslayer.inference.posterior.search import best_pairs
 from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.settings import OWN_SAMPLER
 
 MOST_R_HAT = 1.05
 LEAST_ESS = 100
@@ -56,7 +57,20 @@ def complaints(fitted: Fitted, top: int = 20) -> list[str]:
             f"chains. Raise warmup above {settings.warmup}."
         ][:unsettled]
 
-    found = []
+    found, own = [], settings.inference == OWN_SAMPLER
+    longer = (
+        "Run the sampler for longer."
+        if own
+        else (
+            f"Raise warmup above {settings.warmup}, and draws above {settings.draws} or thin above "
+            f"{settings.thin}."
+        )
+    )
+    stricter = (
+        "the sampler's target_accept_prob"
+        if own
+        else f"target_accept from {settings.target_accept}"
+    )
     subjects = {"rate[": "the top pairs' rates", "layer_weight[": "the layer weights"}
     for prefix, subject in subjects.items():
         part = table[table.index.str.startswith(prefix)]
@@ -65,14 +79,13 @@ def complaints(fitted: Fitted, top: int = 20) -> list[str]:
             found.append(
                 f"The chains have not converged on {subject}: R-hat is up to {r_hat:.2f} (good is "
                 f"under {MOST_R_HAT}), with as few as {ess:.0f} effective draws (good is over "
-                f"{LEAST_ESS}). Raise warmup above {settings.warmup}, and draws above "
-                f"{settings.draws} or thin above {settings.thin}."
+                f"{LEAST_ESS}). {longer}"
             )
     share = table["divergences"].iloc[0] / fitted.rates.n_draws
     if share > MOST_DIVERGENT:
         found.append(
             f"{share:.0%} of the draws diverged, so the intervals may be wrong. Raise "
-            f"target_accept from {settings.target_accept} towards 0.99."
+            f"{stricter} towards 0.99."
         )
     return found
 

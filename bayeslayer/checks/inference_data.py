@@ -25,7 +25,7 @@ def to_arviz(fitted: Fitted, top: int, replicates: int, log_likelihood: bool | N
     names = {_LAST_AXIS[kind]: names for kind, (names, _) in watched.items()}
     draws = {kind: draws for kind, (_, draws) in watched.items()}
     groups = {"posterior": _group(draws).assign_coords(names)}
-    if "elbo" not in fitted.stats:  # which belongs to steps, not to draws
+    if fitted.stats and "elbo" not in fitted.stats:  # which belongs to steps, not to draws
         groups["sample_stats"] = _group(fitted.stats)
     if replicates:
         seen = _group(predictive.describe(target.links, target.directed), leading=())

@@ -1,8 +1,7 @@
-"""Fitting a layer, and handing its model to NumPyro."""
+"""Fitting a layer."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import Any
 
 from bayeslayer.fitting.dispersion import expected_if_overdispersed
 from bayeslayer.network.listed_pairs import PairList
@@ -86,6 +85,10 @@ def fit(
 
     Raises:
         InputError: An argument cannot be used, or the fit would not fit in memory.
+
+    Example:
+        >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+        >>> best = result.rank(5)
     """
     settings = Settings(
         model=model,
@@ -115,47 +118,6 @@ def fit(
     for message in fitted.warnings:
         warn(message, ConvergenceWarning)
     return Result(fitted)
-
-
-def numpyro_model(
-    net: Multiplex,
-    layer: Hashable,
-    model: str = Settings.model,
-    *,
-    n_components: int | None = None,
-    n_similar: int | None = None,
-    similar: OneOrMore = None,
-    counts: bool = False,
-    unknown: PairList | None = None,
-    unknown_nodes: OneOrMore = None,
-    absent: PairList | None = None,
-    bits: int = Settings.bits,
-    metric: str = Settings.metric,
-    empty_rate: float = Settings.empty_rate,
-    factor_prior: bool = True,
-) -> Callable[[], None]:
-    """Return the model as a function without arguments, for NumPyro's MCMC, SVI or handlers.
-
-    The sites are S and T for "paper" and "mle", and s, t, lam, u, v and w for "adaptive". The
-    arguments are those of :func:`fit`. ``factor_prior=False`` drops the Gamma prior on S and T,
-    which leaves the paper's objective exactly, and a posterior that cannot be sampled.
-    """
-    from bayeslayer.fitting.pipeline import build_model
-
-    # Under a sampler's settings the model avoids the fused kernels, which have no gradient.
-    settings = Settings(model, "nuts", n_components, n_similar, counts, bits, metric, empty_rate)
-    settings = replace(settings, chains=1, draws=4)
-    target, auxiliary, settings = _prepare(
-        net, layer, settings, similar, unknown, unknown_nodes, absent
-    )
-    if not factor_prior and settings.model == "adaptive":
-        raise InputError("The adaptive model needs its priors; leave out factor_prior.")
-    built: Any = build_model(target, auxiliary, settings)[0]
-
-    def bayeslayer_model() -> None:
-        built.numpyro_model(**({} if factor_prior else {"factor_prior": False}))
-
-    return bayeslayer_model
 
 
 def fit_quietly(
@@ -246,7 +208,7 @@ def _prepare(
                 f"Layer {target.name!r} has no links, so the paper's model serves, which has no "
                 "Gibbs sampler; set inference to nuts or svi."
             )
-        settings = replace(settings, model="paper")
+        settings = settings.for_model("paper")
     _check_counts(target, settings)
     settings = settings.completed()
     return target, choose_auxiliary_layers(net, target, settings, similar), settings

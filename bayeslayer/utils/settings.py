@@ -10,8 +10,6 @@ from bayeslayer.utils.errors import InputError, check_between, check_choice, che
 Defaulted: TypeAlias = Any
 
 METRICS = ("hamming", "pearson")
-TOP = 20
-RANKINGS = ("mean", "lower", "upper")
 RULES = ("votes_x_degrees", "l3", "nearest_partner")
 GAPS = ("links", "nodes")
 SCORINGS = ("held_out", "whole_layer")
@@ -34,6 +32,9 @@ ENGINES: dict[str, dict[str, Defaulted]] = {
     "nuts": {"chains": 4, "warmup": 400, "draws": 400, "thin": 1, "target_accept": 0.9},
     "svi": {"chains": 4, "warmup": 3000, "draws": 250},
 }
+# The ``inference`` of a result from ``from_numpyro``. It is no engine, so no fit can ask for it.
+OWN_SAMPLER = "numpyro"
+LEAST_DRAWS = 4  # of a chain, for R-hat
 _SAMPLING_OPTIONS = ("chains", "warmup", "draws", "thin", "target_accept")
 
 # Beyond this even float64 cannot hold a weight of 1 beside the rate of an empty pair.
@@ -70,24 +71,24 @@ class Settings:
 
     def __post_init__(self) -> None:
         check_choice("model", self.model, MODELS)
-        check_choice("inference", self.inference, ENGINES)
+        if self.inference != OWN_SAMPLER:
+            check_choice("inference", self.inference, ENGINES)
         check_choice("metric", self.metric, METRICS)
         check_between("empty_rate", self.empty_rate, 0, _MAX_EMPTY_RATE * 1.001)
         check_between("tol", self.tol, 0, closed=True)
         check_whole("seed", self.seed, least=0)
         for name in ("bits", "max_iter", "restarts"):
             check_whole(name, getattr(self, name))
-        least = {"n_components": 1, "n_similar": 1, "chains": 1, "warmup": 1, "draws": 4, "thin": 1}
-        for name, value in least.items():
+        for name in ("n_components", "n_similar", "chains", "warmup", "draws", "thin"):
             if getattr(self, name) is not None:
-                check_whole(name, getattr(self, name), value)
+                check_whole(name, getattr(self, name), LEAST_DRAWS if name == "draws" else 1)
         if self.target_accept is not None:
             check_between("target_accept", self.target_accept, 0, 1)
         for name in ("counts", "refine", "amounts"):
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} is {getattr(self, name)!r}; use True or False.")
         for name in _SAMPLING_OPTIONS:
-            if getattr(self, name) is not None and name not in ENGINES[self.inference]:
+            if getattr(self, name) is not None and name not in ENGINES.get(self.inference, [name]):
                 users = " or ".join(engine for engine in ENGINES if name in ENGINES[engine])
                 raise InputError(
                     f"{name} does nothing under inference={self.inference!r}; leave it out, or "
@@ -156,6 +157,7 @@ class Settings:
 
     def completed(self) -> "Settings":
         """Fill in the model's and the engine's defaults."""
+        check_choice("inference", self.inference, ENGINES)
         defaults = MODELS[self.model] | ENGINES[self.inference]
         defaults = {name: value for name, value in defaults.items() if getattr(self, name) is None}
         return replace(self, **defaults, refine=bool(self.refine) and self.model == "adaptive")
@@ -165,37 +167,3 @@ class Settings:
         unused: dict[str, Defaulted] = dict.fromkeys(_SAMPLING_OPTIONS)
         priors = self.priors if self.model == "adaptive" else None
         return replace(self, inference="map", progress=False, priors=priors, **unused)
-
-
-@dataclass(frozen=True)
-class RankOptions:
-    """See :meth:`bayeslayer.Result.rank`."""
-
-    top: int | None = None  # 20, or with per_node no limit
-    by: str = "mean"
-    missing: float | None = None
-    interval: float = 0.9
-    per_node: int | None = None
-
-    def __post_init__(self) -> None:
-        if self.top is None and self.per_node is None:
-            object.__setattr__(self, "top", TOP)
-        for name in ("top", "per_node"):
-            if getattr(self, name) is not None:
-                check_whole(name, getattr(self, name))
-        check_choice("by", self.by, RANKINGS)
-        check_between("interval", self.interval, 0, 1)
-        if self.missing is not None:
-            check_between("missing", self.missing, 0, 1)
-
-    def check_against(self, settings: Settings, tested: bool = False) -> None:
-        """Refuse a ranking that such a fit cannot give. With outcomes of tests it gives any."""
-        if tested:
-            return
-        if self.by != "mean":
-            settings.require_draws(f"Ranking by {self.by}")
-        if self.missing is not None and settings.model != "adaptive":
-            raise InputError(
-                f"The scores of the model {settings.model} are no probabilities; drop missing, or "
-                "use the model adaptive on a layer that has links."
-            )
