@@ -4,8 +4,10 @@ The pair stands at the top, with its links in other layers as arcs above it. Eve
 a row in the middle, so that no line crosses a label. Lengths are pixels, and y runs down.
 """
 
+import re
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+from itertools import pairwise
 from string import ascii_uppercase
 from typing import NamedTuple
 
@@ -18,6 +20,7 @@ from bayeslayer.utils.text import printable
 
 WIDTH, BOX_WIDTH, BOX_HEIGHT = 420, 140, 24
 _LETTERS = 18  # that fit in a box
+_WORDS = re.compile(r"\d+|[^\W\d_]+")
 _MARGIN, _ROW, _ARC, _APART = 4, 48, 19, 11
 _LAYER_LOOKS = [  # colour and dashes
     (COLOURS[0], (10, 3)),
@@ -64,7 +67,7 @@ class Diagram(NamedTuple):
 def diagram(fitted: Fitted, i: int, j: int, found: list[Support]) -> Diagram:
     ties = _ties(fitted, i, j, found)
     styles = list(dict.fromkeys(style for group in ties.values() for *_, style, _ in group))
-    rows = {node: row for row, node in enumerate(_in_order(found))}
+    rows = {node: row for row, node in enumerate(_in_order(ties, i, j))}
     top = _MARGIN + BOX_HEIGHT // 2 + _ARC * (len(ties[frozenset((i, j))]) - 1) + 6
     side = _MARGIN + BOX_WIDTH / 2
     centres = {i: (side, top), j: (WIDTH - side, top)}
@@ -87,9 +90,29 @@ def diagram(fitted: Fitted, i: int, j: int, found: list[Support]) -> Diagram:
             a, b, c = ((round(x), round(y)) for x, y in points)
             way = (a, b, c) if start == first else (c, b, a)
             lines.append(Line(way, styles.index(style), arrow, tag_at))
-    labels = fitted.target.index.labels
-    boxes = [Box(at, short(labels[x], _LETTERS), printable(labels[x])) for x, at in centres.items()]
+    names = [printable(fitted.target.name_of(node)) for node in centres]
+    labels = [printable(fitted.target.index.labels[node]) for node in centres]
+    full = [x if x == label else f"{x} ({label})" for x, label in zip(names, labels, strict=True)]
+    shown = [x if names.count(x) == 1 else both for x, both in zip(names, full, strict=True)]
+    boxes = [Box(*each) for each in zip(centres.values(), _captions(shown), full, strict=True)]
     return Diagram(round(boxes[-1].centre[1]) + BOX_HEIGHT // 2 + _MARGIN, boxes, lines, styles)
+
+
+def _captions(labels: list[str]) -> list[str]:
+    """Shorten labels to fit a box, so that no two look the same.
+
+    Those that would keep only the words in which they differ. Failing that, they get numbers.
+    """
+    cut = [short(label, _LETTERS) for label in labels]
+    words, captions = [_WORDS.findall(label) for label in labels], []
+    for caption, own in zip(cut, words, strict=True):
+        alike = [set(other) for x, other in zip(cut, words, strict=True) if x == caption]
+        telling = " ".join(word for word in own if word not in set.intersection(*alike))
+        captions.append(short(f"…{telling}…", _LETTERS) if telling else caption)
+    return [
+        x if captions.count(x) == 1 else f"{short(x, _LETTERS - 3)} {captions[:n].count(x) + 1}"
+        for n, x in enumerate(captions)
+    ]
 
 
 def _ties(
@@ -109,12 +132,14 @@ def _ties(
     ties = defaultdict(list)
     asked = Style("the pair", "?", COLOURS[1], (4, 4), 3.5)
     ties[frozenset((i, j))].append((i, asked, target.directed))
+    alike = Style("alike, which is no link", "≈", COLOURS[3], (1, 3), 1.5)
     for each in found:
         lines = [(x.source, x.target, styles[x.layer], x.directed) for x in each.links]
-        if each.clue.like is not None:
-            alike = Style("alike, which is no link", "≈", COLOURS[3], (1, 3), 1.5)
-            lines.append((each.clue.like, each.clue.route[1], alike, False))
-        for a, b, style, arrow in lines:
+        linked = {frozenset(line[:2]) for line in lines}
+        # A step of the route that no link makes goes to a look-alike.
+        steps = (step for step in pairwise(each.clue.route) if frozenset(step) not in linked)
+        lines += [(a, b, alike, False) for a, b in steps if {a, b} != {i, j}]
+        for a, b, style, arrow in (line for line in lines if line[0] != line[1]):
             line = (a if arrow else min(a, b), style, arrow)
             if line not in ties[frozenset((a, b))]:
                 ties[frozenset((a, b))].append(line)
@@ -126,11 +151,11 @@ def _tag(place: int) -> str:
     return ascii_uppercase[letter] + str(rounds or "")
 
 
-def _in_order(found: list[Support]) -> list[int]:
-    """Order the middle nodes by strength, but with the two of a path next to each other."""
+def _in_order(ties: Iterable[frozenset[int]], i: int, j: int) -> list[int]:
+    """Order the middle nodes by strength, but with those of a path next to each other."""
     graph = nx.Graph()
-    for each in found:
-        nx.add_path(graph, each.clue.route[1:-1])
+    graph.add_edges_from(map(sorted, ties))
+    graph.remove_nodes_from([i, j])
     order = []
     for group in nx.connected_components(graph):
         start = min((node for node in graph if node in group), key=graph.degree)

@@ -8,6 +8,7 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
 
 from bayeslayer.explain.support import support_of_pair
+from bayeslayer.network.lookup import by_name
 from bayeslayer.output.diagram import BOX_HEIGHT, BOX_WIDTH, WIDTH, Style, diagram
 from bayeslayer.output.drawing import COLOURS, Plot, short, verbatim
 from bayeslayer.result import Result, fitted_of
@@ -18,10 +19,22 @@ _LEGEND_ROW = 18
 
 
 def support(result: Result, source: object, target: object, *, top: int = 10) -> Figure:
-    """Draw one pair with the known links of :meth:`Result.support`."""
+    """Draw one pair with the known links of :meth:`Result.support`.
+
+    Args:
+        result: The fit.
+        source: One node of the pair, by label or by name.
+        target: The other.
+        top: The most links to draw.
+
+    Example:
+        >>> from bayeslayer import plots
+        >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+        >>> figure = plots.support(result, "ARLO1", "ARLO2")
+    """
     fitted = fitted_of(result)
     check_whole("top", top)
-    i, j = fitted.target.index.positions([source, target]).tolist()
+    i, j = by_name(fitted.target.index, fitted.target.names).positions([source, target]).tolist()
     height, boxes, lines, styles = diagram(fitted, i, j, support_of_pair(fitted, i, j, top))
     whole = height + _LEGEND_ROW * ((len(styles) + 1) // 2 + 1)
     figure = Plot(figsize=(WIDTH / _PIXELS_AN_INCH, whole / _PIXELS_AN_INCH))
