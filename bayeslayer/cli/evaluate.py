@@ -11,14 +11,14 @@ from bayeslayer.cli import evaluation_flags, inputs, node_inputs, outputs
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.options import FITTING, given, jobs, refuse, refuse_unused
 from bayeslayer.cli.overwriting import PICTURES
-from bayeslayer.evaluation.evaluate import evaluate
+from bayeslayer.evaluation.evaluate import evaluate, settings_of
 from bayeslayer.evaluation.grading import CURVES
 from bayeslayer.utils.files import atomic_write
-from bayeslayer.utils.settings import MODELS, Settings
+from bayeslayer.utils.settings import MODELS
 
 
 def run(args: Namespace, messages: Messages) -> None:
-    Settings(**given(args, FITTING))
+    settings_of(given(args, FITTING))
     models = args.models or [*MODELS]
     emptied = "adaptive" in models and 1 in (args.hidden or ())  # the paper's model then serves
     refuse_unused(args, [*models, "paper"] if emptied else models)

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.non_links import sample_non_links
+from bayeslayer.network.parts import Parts
 from bayeslayer.network.target import Target
 from bayeslayer.utils.arrays import Bools, Ends, Ints, Matrix, NodeMask, PairMask, Pairs, PerPair
 from bayeslayer.utils.errors import InputError
@@ -70,21 +71,26 @@ def what_came_later(
     net: Multiplex, target: Target, rng: np.random.Generator, non_links: int
 ) -> Holdout:
     """Score the links that ``target`` has and ``net`` lacks."""
-    i, j = (target.links > parts_of(net).layers[target.name].weights.sign()).nonzero()
+    i, j = (target.links.sign() > parts_of(net).layers[target.name].weights.sign()).nonzero()
     once = target.directed | (i < j)
     others = sample_non_links(target, non_links, rng)
-    return _split(net, target, np.zeros(target.n_nodes, bool), (i[once], j[once]), others)
+    seen, nobody = _without_hints(parts_of(net)), np.zeros(target.n_nodes, bool)
+    return _split(seen, target, nobody, (i[once], j[once]), others)
 
 
 def _training_network(net: Multiplex, target: Target, kept: Matrix) -> Multiplex:
     """Return the network with fewer links. Its layer still joins the kinds that are scored."""
-    parts = parts_of(net).with_weights(target.name, kept)
-    if names := target.blocks.names:
-        pairs = np.argwhere(target.blocks.joins)
-        joins = tuple((names[a], names[b]) for a, b in pairs if target.directed or a <= b)
-        layer = replace(parts.layers[target.name], joins=joins)
-        parts = replace(parts, layers=parts.layers | {target.name: layer})
-    return Multiplex(replace(parts, dated=None))
+    parts, names = parts_of(net), target.blocks.names
+    pairs = np.argwhere(target.blocks.joins) if names else ()
+    joins = tuple((names[a], names[b]) for a, b in pairs if target.directed or a <= b)
+    # ``side`` would tell which nodes have hidden links.
+    layer = replace(parts.layers[target.name], weights=kept, side=None, joins=joins)
+    return _without_hints(replace(parts, layers=parts.layers | {target.name: layer}))
+
+
+def _without_hints(parts: Parts) -> Multiplex:
+    """Drop what else may name a hidden link: the dated rows, the notes and the files."""
+    return Multiplex(replace(parts, dated=None, notes=(), files=()))
 
 
 def _split(

@@ -10,6 +10,7 @@ from scipy import sparse
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.parts import Layer
 from bayeslayer.network.target import Target
+from bayeslayer.utils.arrays import symmetrised
 from bayeslayer.utils.errors import InputError, counted, warn
 from bayeslayer.utils.labels import as_text, examples
 
@@ -38,13 +39,14 @@ def with_later_links(
         layer = _same_layer(net, later, target)
         links = sparse.coo_array((1, 1)) if layer is None else layer.weights.tocoo()
         if layer is not None and not target.directed:
-            links = sparse.triu(layer.weights + layer.weights.T, format="coo")
+            links = sparse.triu(symmetrised(layer.weights), format="coo")
         i, j = place[links.row], place[links.col]
         known = (i >= 0) & (j >= 0)
         held = known & target.blocks.hold(i, j)
         strangers, other_kinds = strangers + (~known).sum(), other_kinds + (known & ~held).sum()
-        found = sparse.csr_array((np.ones(held.sum()), (i[held], j[held])), target.links.shape)
-        found = (target.links + found + (0 * found if target.directed else found.T)).sign()
+        found = sparse.csr_array((links.data[held], (i[held], j[held])), target.links.shape)
+        found = found if target.directed else symmetrised(found)
+        found = sparse.csr_array(target.links + (found - found.multiply(target.links.sign())))
         found.eliminate_zeros()
         if found.nnz == target.links.nnz:
             idle.append(target.name)

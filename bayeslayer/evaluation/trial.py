@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayeslayer.evaluation.amounts import AMOUNT_METRICS, grade_amounts
+from bayeslayer.evaluation.entrants import Method, scores_of
 from bayeslayer.evaluation.grading import Row, grade
 from bayeslayer.evaluation.holdout import Holdout, hold_out, what_came_later
 from bayeslayer.evaluation.rules import best_non_links, named_rule
@@ -16,6 +18,7 @@ from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.target import Target
 from bayeslayer.result import Result
+from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.arrays import Ends, NodeMask, Pairs, PerPair, values_at
 from bayeslayer.utils.settings import MODELS, Settings
 
@@ -26,7 +29,7 @@ _LISTED = 5000
 
 @dataclass(frozen=True)
 class Plan:
-    models: list[str]
+    methods: dict[str, Method]
     similar: list[Hashable] | None
     unknown: PairList | None
     unknown_nodes: list[Hashable]
@@ -41,11 +44,11 @@ class Plan:
 class _Entrant(NamedTuple):
     score: Callable[[Ends, Ends], PerPair]
     best: Callable[[NodeMask, int], Pairs] | None = None  # its top pairs that touch these nodes
-    warnings: tuple[str, ...] | None = None  # None where nothing was fitted
+    fitted: Fitted | None = None
 
 
 def trial(net: Multiplex, plan: Plan, target: Target, share: float | str, repeat: int) -> list[Row]:
-    """Grade every model on one split. ``target`` holds the links to find too."""
+    """Grade every model on one split. ``target`` has all links and their weights."""
     # The split depends on nothing else that is asked for, so separate calls can be compared.
     case = zlib.crc32(f"{target.name} {share}".encode(errors="surrogatepass"))
     rng = np.random.default_rng([plan.settings.seed, case, repeat])
@@ -54,15 +57,30 @@ def trial(net: Multiplex, plan: Plan, target: Target, share: float | str, repeat
     else:
         split = hold_out(net, target, share, rng, plan.by_node, plan.whole_layer, plan.non_links)
     rows = []
-    for model in plan.models:
-        if model in MODELS:
-            entrant = _fitted(split, target, model, plan, repeat)
+    for name, method in plan.methods.items():
+        if callable(method):
+            entrant = _Entrant(partial(scores_of, name, method, split.net, target))
+        elif method in MODELS:
+            entrant = _fitted(split, target, method, plan, repeat)
         else:
-            rule = named_rule(model, split.net, target, plan.similar)
+            rule = named_rule(method, split.net, target, plan.similar)
             entrant = _Entrant(rule.score, partial(best_non_links, rule, target))
-        labels: Row = {"layer": target.name, "hidden": share, "model": model, "repeat": repeat}
-        rows.append(labels | _graded(entrant, split, target, plan) | {"warnings": entrant.warnings})
+        row: Row = {"layer": target.name, "hidden": share, "model": name, "repeat": repeat}
+        row |= _graded(entrant, split, target, plan)
+        if plan.settings.amounts:
+            row |= _graded_amounts(entrant.fitted, split, target)
+        estimated = callable(method) and split.weight.max() > 1
+        remarks = {"warnings": entrant.fitted and entrant.fitted.warnings, "estimated": estimated}
+        rows.append(row | remarks)
     return rows
+
+
+def _graded_amounts(fitted: Fitted | None, split: Holdout, target: Target) -> dict[str, float]:
+    if fitted is None:
+        return dict.fromkeys(AMOUNT_METRICS, np.nan)
+    hidden = split.is_link & (values_at(fitted.target.links, split.i, split.j) == 0)
+    i, j = split.i[hidden], split.j[hidden]
+    return grade_amounts(fitted, i, j, values_at(target.links, i, j))
 
 
 def _graded(entrant: _Entrant, split: Holdout, target: Target, plan: Plan) -> Row:
@@ -85,7 +103,7 @@ def _fitted(split: Holdout, target: Target, model: str, plan: Plan, repeat: int)
     fitted = fit_quietly(
         split.net,
         target.name,
-        replace(plan.settings, model=model, seed=plan.settings.seed + repeat),
+        replace(plan.settings.for_model(model), seed=plan.settings.seed + repeat),
         None if model == "mle" else plan.similar,
         plan.unknown,
         [*plan.unknown_nodes, *index.take(np.flatnonzero(split.nodes))],
@@ -97,4 +115,4 @@ def _fitted(split: Holdout, target: Target, model: str, plan: Plan, repeat: int)
         ranking = result.rank(top, nodes=nodes)
         return index.positions(ranking["source"]), index.positions(ranking["target"])
 
-    return _Entrant(lambda i, j: result.score(index.take(i), index.take(j)), best, fitted.warnings)
+    return _Entrant(lambda i, j: result.score(index.take(i), index.take(j)), best, fitted)

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from bayeslayer.io.tested import tested_in
 from bayeslayer.network.listed_pairs import as_matrix, pair_positions
+from bayeslayer.network.lookup import by_name
 from bayeslayer.network.target import Target
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.scoring.outcomes import learn
@@ -18,7 +19,7 @@ from bayeslayer.utils.errors import InputError, counted, warn
 def updated(fitted: Fitted, table: pd.DataFrame) -> Fitted:
     """Return the fit with what it learns from these outcomes, and from those that it had."""
     target, tested = fitted.target, tested_in(table, fitted.target.name)
-    i, j = pair_positions("tested", tested, target.index)
+    i, j = pair_positions("tested", tested, by_name(target.index, target.names))
     for node in target.index.take(i[i == j][:1]):
         raise InputError(f"The outcomes pair {node!r} with itself; take that row out.")
     is_link = tested["outcome"].to_numpy()

@@ -10,7 +10,7 @@ from bayeslayer.utils.errors import InputError, check_between, check_choice, che
 Defaulted: TypeAlias = Any
 
 METRICS = ("hamming", "pearson")
-RULES = ("votes_x_degrees", "l3", "nearest_partner")
+RULES = ("votes_x_degrees", "l3", "nearest_partner", "similar_nodes", "best_layer")
 GAPS = ("links", "nodes")
 SCORINGS = ("held_out", "whole_layer")
 

@@ -146,3 +146,25 @@ def test_a_dask_cluster_gives_the_serial_results():
         assert stream.data
     for parallel, serial in zip(found, sweeps(), strict=True):
         pd.testing.assert_frame_equal(parallel, serial)
+
+
+@pytest.mark.parametrize("scoring", ["held_out", "whole_layer", "later"])
+def test_amounts_are_graded_on_the_hidden_links_alone(scoring, monkeypatch):
+    rng = np.random.default_rng(0)
+    size = np.exp(2 * rng.normal(size=30))
+    weights = tidy(np.outer(size, size) * (rng.random((30, 30)) < 0.6), False)
+    net, options = bl.Multiplex.from_matrices({"a": weights}), {"hidden": 0.2, "scoring": scoring}
+    if scoring == "later":
+        known = weights * tidy(rng.random((30, 30)) < 0.8, False)
+        net, options = bl.Multiplex.from_matrices({"a": known}), {"later": net}
+    calls, grade_amounts = [], trial.grade_amounts
+    monkeypatch.setattr(trial, "grade_amounts", lambda *x: calls.append(x) or grade_amounts(*x))
+    options |= {"repeats": 1, "models": ["adaptive", "l3"], "refine": False, "amounts": True}
+    ours, rule = (row for _, row in bl.evaluate(net, "a", **options).iterrows())
+    [(fitted, i, j, graded)] = calls
+    assert graded == pytest.approx(weights[i, j])
+    assert not fitted.amounts.weights[i, j].any()
+    assert min(ours["amount_r2"], ours["amount_r2_of_ends"]) > 0.9
+    assert np.isnan(rule["amount_r2"])
+    with pytest.raises(bl.InputError, match="no amounts"):
+        bl.evaluate(network(30), "a", amounts=True)
