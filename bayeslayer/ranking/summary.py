@@ -26,8 +26,15 @@ def fit_html(fitted: Fitted, title: str) -> str:
         found = ", ".join(f"{method} {each:.1f}" for method, each in hits[k].items())
         lines.append(f"Of {record.hidden:,} hidden links, found in the first {k:,} pairs: {found}.")
     if fitted.outcomes:
-        halves = 1 if fitted.target.directed else 2
-        yes, no = (x.nnz // halves for x in (fitted.outcomes.found, fitted.outcomes.failed))
+        yes, no = count_outcomes(fitted)
         lines.append(f"It has learned from {counted(yes + no, 'test')}, which found {yes:,}.")
     lines += ["rank() lists the likeliest missing links, and support(source, target) says why."]
     return summary_html(title, best, pd.DataFrame(), [*lines, *fitted.notes])
+
+
+def count_outcomes(fitted: Fitted) -> tuple[int, int]:
+    """Return how many tested pairs were found, and how many were not."""
+    if not fitted.outcomes:
+        return 0, 0
+    halves = 1 if fitted.target.directed else 2
+    return fitted.outcomes.found.nnz // halves, fitted.outcomes.failed.nnz // halves

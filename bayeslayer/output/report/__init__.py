@@ -18,6 +18,7 @@ from bayeslayer import __version__
 from bayeslayer.output import figures
 from bayeslayer.output.checks import require_columns
 from bayeslayer.output.report.origin import Origin, fingerprint, python_origin
+from bayeslayer.output.report.rounds import rounds
 from bayeslayer.output.report.rows import pair_list
 from bayeslayer.output.report.trust import expectation, held_out_hits
 from bayeslayer.output.tables import flat, utf8
@@ -45,6 +46,10 @@ def write_report(
         path: The file, which is replaced only once it is complete.
         ranking: A table from ``result.rank``. None means ``result.rank()``.
         evaluation: A table from :func:`evaluate`. If it has curves, they are drawn too.
+
+    Example:
+        >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+        >>> bl.write_report(result, "report.html", result.rank(100, missing=0.2))
     """
     write_page(result, path, ranking, evaluation, None)
 
@@ -70,6 +75,7 @@ def write_page(
             pictures["curves"] = _picture(partial(figures.curves, evaluation))
             evaluation = evaluation.drop(columns=list(CURVES))
 
+    origin = origin or python_origin(result, ranking)
     licence = _asset("vendor/table-core-LICENSE.txt")
     script = f"/*\n{licence}*/\n{_asset('vendor/table-core-8.21.3.js')}\n{_asset('page.js')}"
     page = _template().render(
@@ -83,7 +89,8 @@ def write_page(
         layers=result.explain_layers(),
         diagnostics=result.diagnostics() if fitted.sampled else None,
         pictures=pictures,
-        origin=origin or python_origin(result, ranking),
+        origin=origin,
+        rounds=rounds(fitted, origin),
         fingerprint=fingerprint(fitted),
         version=__version__,
         style=_asset("page.css"),

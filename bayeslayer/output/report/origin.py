@@ -16,18 +16,20 @@ class Origin(NamedTuple):
     inputs: dict[str, str | None]  # each one's SHA-256, if it is a file that can be read twice
     command: str
     in_python: bool = False
-    next_command: str = ""  # for the next round, but for --tested with that round's file
+    next_command: str = ""  # for the next round, but for the part that reads its outcomes
 
 
 def python_origin(result: Result, ranking: pd.DataFrame) -> Origin:
     """Return the calls as far as a result knows them."""
     usual = asdict(RankOptions())
     ranked = {x: ranking.attrs[x] for x in usual if ranking.attrs.get(x, usual[x]) != usual[x]}
-    calls = [
-        f"result = bl.fit(net, {result.layer!r}, {_arguments(result.settings)})",
-        f'bl.write_report(result, "report.html", result.rank({_arguments(ranked)}))',
-    ]
-    return Origin({}, "\n".join(calls), in_python=True)
+
+    def report(options: dict[str, object]) -> str:
+        return f'bl.write_report(result, "report.html", result.rank({_arguments(options)}))'
+
+    fit = f"result = bl.fit(net, {result.layer!r}, {_arguments(result.settings)})"
+    later = {name: value for name, value in ranked.items() if name != "missing"}
+    return Origin({}, f"{fit}\n{report(ranked)}", True, report(later))
 
 
 def fingerprint(fitted: Fitted) -> str:

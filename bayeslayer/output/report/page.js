@@ -107,16 +107,28 @@
 
   // The table.
 
-  const folded = data.nodes.map((pair) => pair.map((label) => label.toLowerCase()));
-  const labels = new Set(folded.flat());
+  const words = new Set(data.nodes.flat());
+  const folded = new Set([...words].map((word) => word.toLowerCase()));
+  const isWhole = (term) => folded.has(term) || data.unlisted.includes(term);
+  const terms = (text, between) => text.split(between).map((x) => x.trim()).filter(Boolean);
 
-  /** Match part of a label, or else each of several words: whole where it is a whole label. */
+  /** A whole label or name matches only itself. Case counts where it tells two labels apart. */
+  function matches(term, whole) {
+    const lower = term.toLowerCase();
+    if (words.has(term)) return (word) => word === term;
+    if (whole || isWhole(lower)) return (word) => word.toLowerCase() === lower;
+    return (word) => word.toLowerCase().includes(lower);
+  }
+
+  /** Cells that were pasted are whole labels. A typed line is one term if it can be, else a list. */
   function matcher(query) {
-    const whole = query.trim().toLowerCase();
-    if ([...labels].some((label) => label.includes(whole))) return (label) => label.includes(whole);
-    const listed = /[,;\t]/.test(whole) ? whole.split(/[,;\t]/) : whole.split(/\s+/);
-    const words = listed.map((word) => word.trim()).filter(Boolean);
-    return (label) => words.some((word) => (labels.has(word) ? label === word : label.includes(word)));
+    const pasted = /[\r\n\t]/.test(query);
+    const line = query.trim().toLowerCase();
+    const single = isWhole(line) || [...folded].some((word) => word.includes(line));
+    const between = pasted || single ? /[\r\n\t]/ : /[,;]/.test(query) ? /[,;]/ : /\s+/;
+    const tests = terms(query, between).map((term) => matches(term, pasted));
+    const found = new Set([...words].filter((word) => tests.some((test) => test(word))));
+    return (word) => found.has(word);
   }
 
   function column(id) {
@@ -131,7 +143,7 @@
     data: lines.map((_, index) => index),
     columns: [
       ...headers.map((header) => column(header.dataset.sort)),
-      { id: "nodes", filterFn: (row, _, { matches }) => folded[row.index].some(matches) },
+      { id: "nodes", filterFn: (row, _, { matches }) => data.nodes[row.index].some(matches) },
       { id: "evidence", filterFn: (row, _, kind) => data.shares[row.index][kind] > 0 },
     ],
     state: {},
@@ -150,15 +162,36 @@
 
   const panels = new Map();
   let limit = PAGE;
+  let printing = false;
+  let lastTicked = null; // where a shift-click's range starts
+
+  function tick(rows, ticked) {
+    const ticks = { ...table.getState().rowSelection };
+    for (const { id } of rows) {
+      if (ticked) ticks[id] = true;
+      else delete ticks[id];
+    }
+    table.setRowSelection(ticks);
+  }
+
+  function toggle(index, range) {
+    const rows = table.getRowModel().rows;
+    const [here, last] = [index, lastTicked].map((x) => rows.findIndex((row) => row.index === x));
+    const from = range && last >= 0 ? last : here;
+    lastTicked = index;
+    if (range) getSelection().removeAllRanges(); // the text that the same click has marked
+    tick(rows.slice(Math.min(from, here), Math.max(from, here) + 1), !rows[here].getIsSelected());
+  }
 
   function controls(row) {
     const line = lines[row.index];
     if (!line.cells[0].firstChild) {
-      const name = data.nodes[row.index].join(" and ");
-      line.cells[0].append(html("input", { type: "checkbox", "aria-label": `Tick ${name}` }));
+      const name = data.nodes[row.index].slice(-2).join(" and ");
+      const box = { type: "checkbox", autocomplete: "off", "aria-label": `Tick ${name}` };
+      line.cells[0].append(html("input", box));
       line.lastChild.append(html("button", { type: "button", "aria-label": `Why ${name}` }, "Why"));
-      line.addEventListener("click", ({ target }) => {
-        if (target.closest(".tick")) row.toggleSelected();
+      line.addEventListener("click", ({ target, shiftKey }) => {
+        if (target.closest(".tick")) toggle(row.index, shiftKey);
         else if (target.closest("button") || getSelection().isCollapsed) row.toggleExpanded();
       });
     }
@@ -194,19 +227,44 @@
     return (ticked.length ? ticked : table.getRowModel().rows).map((row) => row.index);
   }
 
+  /** The rows that the box at the top speaks of: the first, as they are sorted and filtered. */
+  function leading() {
+    const wanted = Math.min(Math.max(Math.round(byId("first").value), 1), lines.length);
+    return { wanted, rows: table.getRowModel().rows.slice(0, wanted) };
+  }
+
+  const linksAmong = (indices) => indices.reduce((sum, index) => sum + data.probability[index], 0);
+
+  function renderAnswer() {
+    const { wanted, rows } = leading();
+    const asRanked = rows.length === wanted && rows.every((row) => row.index < wanted);
+    const view = rows.length < wanted ? `(the list below has ${number(rows.length)})` : "as listed below";
+    byId("view").textContent = asRanked ? "" : view;
+    byId("tick-first").disabled = !rows.length;
+    if (!data.expected) return;
+    const { expected, lower, upper } = data.expected;
+    const links = asRanked ? expected[wanted - 1] : linksAmong(rows.map((row) => row.index));
+    byId("expected").value = amount(links);
+    byId("range").value = `${lower[wanted - 1]} to ${upper[wanted - 1]}`;
+    byId("interval").hidden = !asRanked; // it is known only for the ranking's own order
+  }
+
   function render() {
     const rows = table.getRowModel().rows;
-    place(rows.slice(0, limit).flatMap(controls));
+    const ticks = table.getSelectedRowModel().rows;
+    const shown = printing ? (ticks.length ? ticks : rows) : rows.slice(0, limit);
+    place(shown.flatMap(controls));
+    renderAnswer();
     if (panels.size) fitPanels();
     for (const header of headers) {
       const order = table.getColumn(header.dataset.sort).getIsSorted();
       header.ariaSort = order ? `${order}ending` : null;
     }
-    const ticked = table.getSelectedRowModel().rows.length;
+    const ticked = ticks.length;
     const chosen = batch();
-    const links = data.probability && chosen.reduce((sum, index) => sum + data.probability[index], 0);
+    const links = data.probability && linksAmong(chosen);
     const matching = counted(rows.length, "pair");
-    const nodes = new Set(chosen.flatMap((index) => data.nodes[index])).size;
+    const nodes = new Set(chosen.flatMap((index) => data.nodes[index].slice(0, 2))).size;
     byId("status").textContent =
       `${ticked ? `${number(ticked)} ticked` : matching} among ${counted(nodes, "node")}` +
       (links ? `, with about ${amount(links)} true links` : "");
@@ -215,14 +273,38 @@
     byId("untick").hidden = !ticked;
     byId("tick-all").checked = table.getIsAllRowsSelected();
     byId("tick-all").indeterminate = ticked > 0 && !table.getIsAllRowsSelected();
-    byId("showing").textContent = rows.length
-      ? `Showing ${number(Math.min(limit, rows.length))} of ${counted(rows.length, "pair")}.`
+    byId("showing").textContent =
+      printing && ticked ? `The ${number(ticked)} ticked of ${counted(lines.length, "pair")}.`
+      : rows.length ? `Showing ${number(shown.length)} of ${counted(rows.length, "pair")}.`
       : "No pair in this list matches.";
     byId("more").hidden = byId("all").hidden = rows.length <= limit;
+    remember();
+  }
+
+  // The ticks and the fields outlast Back and reload, for as long as the tab is open.
+
+  const FIELDS = ["first", "search", "kind"];
+  const KEY = `bayeslayer ${data.key}`;
+
+  function remember() {
+    const { sorting, rowSelection } = table.getState();
+    const fields = FIELDS.map((id) => byId(id).value);
+    try {
+      sessionStorage.setItem(KEY, JSON.stringify({ fields, state: { sorting, rowSelection } }));
+    } catch {} // a browser may forbid it, and the page then starts afresh
+  }
+
+  function recall() {
+    try {
+      const { fields, state } = JSON.parse(sessionStorage.getItem(KEY));
+      FIELDS.forEach((id, place) => (byId(id).value = fields[place]));
+      Object.assign(table.options.state, state);
+    } catch {} // forbidden, or nothing was kept
   }
 
   function filter() {
     const [query, kind] = [byId("search").value, byId("kind").value];
+    byId("search").rows = Math.min(query.split("\n").length, 4);
     limit = PAGE;
     table.setColumnFilters([
       ...(query.trim() ? [{ id: "nodes", value: { matches: matcher(query) } }] : []),
@@ -234,13 +316,26 @@
     const text = data.csv[0] + batch().map((index) => data.csv[index + 1]).join("");
     // Without the mark, Excel reads UTF-8 in the computer's old code page.
     const file = new Blob([/[^\0-\x7f]/.test(text) ? "\ufeff" : "", text], { type: "text/csv" });
-    const name = `${data.layer.replace(/[^\p{L}\p{N}]+/gu, "-").slice(0, 60)}-to-test.csv`;
-    html("a", { href: URL.createObjectURL(file), download: name.replace(/^-+/, "") }).click();
+    html("a", { href: URL.createObjectURL(file), download: data.file }).click();
   }
 
-  function show(rows) {
-    limit = rows;
+  /** The button may vanish, so the focus moves on to the first new row. */
+  function show(count) {
+    const next = table.getRowModel().rows[limit];
+    limit = count;
     render();
+    lines[next.index].cells[0].firstChild.focus();
+  }
+
+  function printAll(now) {
+    printing = now;
+    render();
+  }
+
+  /** Headings stick under the bar, unless the table is so wide that it must scroll by itself. */
+  function measure() {
+    document.documentElement.style.setProperty("--tools", `${byId("tools").offsetHeight}px`);
+    byId("wide").classList.toggle("fits", byId("pairs").offsetWidth <= byId("wide").clientWidth);
   }
 
   const on = (id, event, action) => byId(id).addEventListener(event, action);
@@ -250,26 +345,29 @@
   on("search", "input", filter);
   on("kind", "change", filter);
   on("tick-all", "change", ({ target }) => table.toggleAllRowsSelected(target.checked));
-  on("untick", "click", () => table.resetRowSelection(true));
+  on("untick", "click", () => {
+    table.resetRowSelection(true);
+    byId(byId("download").disabled ? "search" : "download").focus({ preventScroll: true });
+  });
   on("download", "click", download);
   on("more", "click", () => show(limit + 3 * PAGE));
   on("all", "click", () => show(Infinity));
+  on("first", "input", render);
+  on("first", "change", () => (byId("first").value = leading().wanted));
+  on("tick-first", "click", () => tick(leading().rows, true));
+  // Enter would start a second line, and so turn a part of a label into a list of whole ones.
+  on("search", "keydown", (event) => {
+    if (event.key === "Enter" && !event.shiftKey && !event.isComposing) event.preventDefault();
+  });
   addEventListener("resize", fitPanels);
+  addEventListener("beforeprint", () => printAll(true));
+  addEventListener("afterprint", () => printAll(false));
+  matchMedia("print").addEventListener("change", (media) => printAll(media.matches));
 
-  if (data.expected) {
-    const { expected, lower, upper } = data.expected;
-    const first = () => Math.min(Math.max(Math.round(byId("first").value), 1), lines.length);
-    byId("first").disabled = false;
-    on("first", "input", () => {
-      byId("expected").value = amount(expected[first() - 1]);
-      byId("range").value = `${lower[first() - 1]} to ${upper[first() - 1]}`;
-    });
-    on("first", "change", () => (byId("first").value = first()));
-    on("tick-first", "click", () => {
-      const places = Array.from({ length: first() }, (_, index) => [index, true]);
-      table.setRowSelection(Object.fromEntries(places));
-    });
-  }
-  filter(); // a browser may have restored the fields
+  byId("first").disabled = false;
+  recall();
+  filter();
   document.body.classList.add("live");
+  const sizes = new ResizeObserver(() => requestAnimationFrame(measure));
+  for (const id of ["tools", "pairs"]) sizes.observe(byId(id));
 })();
