@@ -22,7 +22,6 @@ _ROLES = {
 def run(args: Namespace, messages: Messages) -> None:
     outputs.check_paths(args)
     net = node_inputs.network(args)
-    outputs.check_paths(args)  # the network may name more files
     table = net.summary().astype({"number": "Int64"})  # a layer may have no number
     sizes = {"node": len(net.nodes), "layer": len(table), "link": table["links"].sum()}
     messages.say(", ".join(counted(size, noun) for noun, size in sizes.items()))

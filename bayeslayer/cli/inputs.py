@@ -11,21 +11,22 @@ from bayeslayer import datasets
 from bayeslayer.cli import reading_flags
 from bayeslayer.cli.interrupt import cleaning_up
 from bayeslayer.cli.options import Keywords, given, refuse
+from bayeslayer.cli.overwriting import protect
 from bayeslayer.io import read, read_labels, read_pairs
 from bayeslayer.io.decoding import tidy
 from bayeslayer.io.tested import read_tested
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.storage.archive import is_saved_fit
 from bayeslayer.utils.errors import InputError
-from bayeslayer.utils.labels import unknown_label
+from bayeslayer.utils.labels import as_list, unknown_label
 
 _DATASET = "dataset:"
 
 
 def network(args: Namespace) -> Multiplex:
-    """Read the network, and add every file that this opens to ``args.read_files``."""
+    """Read the network, and refuse an output that would replace one of its files."""
     net = _network(args)
-    vars(args).setdefault("read_files", []).extend(parts_of(net).files)
+    protect(args, parts_of(net).files)
     return net
 
 
@@ -45,7 +46,7 @@ def _network(args: Namespace) -> Multiplex:
     options = given(args, reading_flags.OPTIONS)
     if args.columns:
         options["columns"] = _columns(args.columns)
-    return read(args.files, directed, **options)
+    return read(args.files, directed, **options, **given(args, ["ends"]))
 
 
 def later_network(args: Namespace, net: Multiplex) -> Multiplex:
@@ -128,13 +129,20 @@ def _known_nodes(words: Iterable[str], known: list[Hashable], place: str = "") -
     return found
 
 
-def _columns(words: list[str]) -> dict[str, str]:
-    columns = {}
-    for word in words:
-        role, _, column = word.partition("=")
-        if not column or role in columns:
+def _columns(words: list[str]) -> Keywords:
+    """Read ROLE=COLUMN. Any other word names the file that the roles after it are for."""
+    columns: Keywords = {}
+    own = columns
+    for word, following in zip(words, [*words[1:], ""], strict=True):
+        role, equals, column = word.partition("=")
+        if not equals and "=" in following:
+            own = columns.setdefault(word, {})
+        elif column and role not in own:
+            own[role] = None if column == "none" else column
+        elif column and role == "layer":
+            own[role] = [*as_list(own[role]), column]
+        else:
             raise InputError(
                 f"--columns holds {word!r}; give each role once, as in layer=kind source=2."
             )
-        columns[role] = column
     return columns

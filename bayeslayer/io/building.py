@@ -7,11 +7,12 @@ import pandas as pd
 
 from bayeslayer.io import limits
 from bayeslayer.io.direction import settle
+from bayeslayer.io.kinds import settle_kinds
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
-from bayeslayer.io.spelling import lookalikes, one_spelling
+from bayeslayer.io.spelling import lookalikes, one_spelling, without_unknown_ends
 from bayeslayer.io.tables.weights import is_missing
-from bayeslayer.network.kinds import SIDES_HINT
+from bayeslayer.network.kinds import kinds_by_end, with_kinds
 from bayeslayer.network.multiplex import Multiplex, assemble, parts_of
 from bayeslayer.utils.errors import InputError
 from bayeslayer.utils.labels import natural_order
@@ -30,9 +31,13 @@ def build(source: Source, links: Links) -> Multiplex:
         raise source.error("a node or layer has a blank name; give it one.")
     if source.options.dates is not None and "date" not in links.frame:
         raise source.error("its format has no column of dates; drop dates (--dates).")
+    if source.options.labels and not links.kinds_stated:
+        raise source.error("it is no matrix without labels; drop labels (--labels).")
+    links, nodes = without_unknown_ends(source, links, nodes)
     links, nodes = one_spelling(source, links, nodes)
+    links, kinds = settle_kinds(source, links)
+    nodes = links.all_nodes() if kinds else nodes
     frame, directed, reasons = settle(links, layers, source.options.directed)
-    kinds = _kinds(source, links)
     notes = source.all_notes() + lookalikes(nodes, layers) + reasons
     try:
         net = assemble(
@@ -46,24 +51,12 @@ def build(source: Source, links: Links) -> Multiplex:
             _table(links),
             None if source.options.dates is None else "date",
         )
+        parts = parts_of(net)
+        if source.options.ends:
+            parts = with_kinds(parts, kinds_by_end(parts, source.options.ends))
     except InputError as error:
         raise source.error(str(error)) from None
-    return Multiplex(replace(parts_of(net), files=tuple(dict.fromkeys(source.opened))))
-
-
-def _kinds(source: Source, links: Links) -> dict[str, str] | None:
-    """Make a kind of each side of a matrix. Sides that share a node are one kind."""
-    groups: dict[str, set[str]] = {}
-    for layer, sides in links.sides.items():
-        for side, members in zip(("row", "column"), sides, strict=True):
-            same = [name for name, group in groups.items() if not group.isdisjoint(members)]
-            name = same[0] if same else side if len(links.sides) == 1 else f"{layer} {side}"
-            groups[name] = set(members).union(*(groups.pop(each) for each in same))
-    if len(groups) < 2:
-        return None
-    sizes = ", ".join(f"{name!r} ({len(group):,})" for name, group in groups.items())
-    source.note(f"read the rows and columns as different kinds of node: {sizes}. {SIDES_HINT}")
-    return {node: name for name, group in groups.items() for node in natural_order(group)}
+    return Multiplex(replace(parts, files=tuple(dict.fromkeys(source.opened))))
 
 
 def _table(links: Links) -> pd.DataFrame | None:

@@ -16,6 +16,7 @@ from bayeslayer.utils.errors import counted
 
 # Below this share, pairs listed in both orders are taken to have been entered twice.
 _FEW_REVERSED = 0.05
+_FEWEST_MIRRORED = 3  # pairs, for a layer that lists all both ways to be more than chance
 _ENDS = ["layer", "source", "target"]
 # Gephi writes the word in its user's language.
 _WORD = re.compile(
@@ -27,7 +28,7 @@ _WORD = re.compile(
 # SNAP writes '# Directed graph', and KONECT '% asym'.
 _COMMENT = re.compile(
     r"\s*[#%]+\s*(?:(?:this is )?an? )?(?:(un)?directed(?:\s+(?:\w+\s+)?(?:graph|network)|\s*$)"
-    r"|directed\s*[:=]\s*(?:true|yes|1|(false|no|0))\b|(?:asym|(sym))\s+\w*(?:weighted|positive))",
+    r"|directed\s*[:=]\s*(?:true|yes|1|(false|no|0))\b|(?:asym|(sym))\s+\w*(?:weighted|positive|signed|dynamic))",
     re.IGNORECASE,
 )
 
@@ -91,19 +92,28 @@ def settle(
 
 
 def _judge(frame: pd.DataFrame, few: float) -> tuple[bool, str]:
+    """Say whether the layers are directed, and why, from the pairs that stand in both orders."""
     weight = frame["weight"].to_numpy() if "weight" in frame else np.ones(len(frame))
     codes, nodes = pd.factorize(np.concatenate([frame["source"], frame["target"]]))
     i, j = codes.reshape(2, -1)
     keep = (i != j) & (weight > 0)
     layer, size = pd.factorize(frame["layer"])[0], len(nodes)
     pairs = ((layer * size + np.minimum(i, j)) * size + np.maximum(i, j))[keep]
-    pair = pd.factorize(pairs)[0]
+    pair, distinct = pd.factorize(pairs)
     up, down = (np.bincount(pair, (weight * way)[keep]) for way in (i < j, i > j))
     both = (up > 0) & (down > 0)
+    # A layer that mirrors all its pairs is only written so, and says nothing of the others.
+    home = distinct // size**2
+    unequal = ~both | ~np.isclose(up, down, rtol=1e-9, atol=0) if "weight" in frame else ~both
+    mirrored = ((np.bincount(home, unequal) == 0) & (np.bincount(home) >= _FEWEST_MIRRORED))[home]
+    aside = ""
+    if mirrored.any() and not mirrored.all():
+        aside = ", apart from layers that list every pair so"
+        up, down, both = up[~mirrored], down[~mirrored], both[~mirrored]
     if not both.any():
-        return False, "no pair is listed in both orders"
+        return False, f"no pair is listed in both orders{aside}"
     if not both.all():
-        reason = f"{both.sum():,} of {len(both):,} pairs are listed in both orders"
+        reason = f"{both.sum():,} of {len(both):,} pairs are listed in both orders{aside}"
         return (True, reason) if both.mean() >= few else (False, f"only {reason}")
     if "weight" in frame and not np.allclose(up, down, rtol=1e-9, atol=0):
         return True, "the two orders of a pair differ in weight"

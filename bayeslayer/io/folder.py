@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from bayeslayer.io.detection import read_file
@@ -31,6 +32,8 @@ _ABOUT = re.compile(r"(.*[_.-])?(nodes|layout|layers|metadata|attributes|config)
 
 def read_folder(folder: Source) -> Links:
     paths = [x for x in natural_order(folder.path.iterdir()) if not _UNSEEN.fullmatch(x.name)]
+    labels = {path.resolve() for path in folder.options.labels}
+    paths = [path for path in paths if path.resolve() not in labels]
     suffixes = {x: unpacked_name(x).suffix.lower() for x in paths if x.is_file()}
     # Beside a table, a file of another tool with the same name is the same layer once more.
     stems = {_stem(x) for x, suffix in suffixes.items() if suffix in _SUFFIXES}
@@ -42,7 +45,7 @@ def read_folder(folder: Source) -> Links:
     configurations = [x for x in files if _is_configuration(folder, x)]
     if len(configurations) == 1:
         folder.note(f"read the files that {configurations[0].name} lists.")
-        return read_file(folder.other(configurations[0]))
+        return read_alone(folder, configurations[0])
     if configurations:
         raise folder.error("it holds several muxViz configuration files; give one of them.")
 
@@ -50,7 +53,7 @@ def read_folder(folder: Source) -> Links:
     edges = [x for x in layers if folder.other(x).suffix == ".edges"]
     if len(edges) == 1:
         _note_unread(folder, paths, [*edges, *label_files(folder.other(edges[0]))])
-        return read_file(folder.other(edges[0]))
+        return read_alone(folder, edges[0])
     if not layers:
         raise folder.error("it holds no file of links; give the folder or file that does.")
     node_files = [x for x in files if _NODES.fullmatch(_stem(x))]
@@ -59,11 +62,17 @@ def read_folder(folder: Source) -> Links:
     return read_files(folder, layers, nodes)
 
 
+def read_alone(origin: Source, path: Path) -> Links:
+    """Read a file that holds the whole network."""
+    (options,) = origin.options.of_each([path])
+    return read_file(replace(origin.other(path), options=options))
+
+
 def read_files(origin: Source, paths: list[Path], nodes: Path | None = None) -> Links:
     parts: list[Links] = []
     homes: dict[str, Path] = {}
-    for path in paths:
-        source = origin.other(path, one_layer=len(paths) > 1)
+    for path, options in zip(paths, origin.options.of_each(paths), strict=True):
+        source = replace(origin.other(path, one_layer=len(paths) > 1), options=options)
         links = read_file(source)
         if links.frame.empty:
             source.note("it holds no links.")

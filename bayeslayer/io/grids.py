@@ -1,24 +1,88 @@
 """A matrix of numbers as a layer. Rows are sources."""
 
+import re
+from dataclasses import replace
+from itertools import product
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from bayeslayer.io import limits
 from bayeslayer.io.links import Links, link_frame
+from bayeslayer.io.lists import is_title, label_lines
 from bayeslayer.io.source import Source
 from bayeslayer.io.tables.weights import note_missing_weights
 
 
 def numbered_grid(source: Source, name: str, weights: sparse.coo_array, first: int) -> Links:
-    """Read a matrix without labels, whose nodes are counted from ``first``."""
+    """Read a matrix without labels, whose nodes are counted from ``first`` or named by files."""
     source.check_size(max(weights.shape), limits.NODES, "nodes")
+    if source.options.labels:
+        return _with_label_files(source, name, weights)
     square = weights.shape[0] == weights.shape[1]
     rows, columns = (
         [f"{'' if square else side}{n + first}" for n in range(size)]
         for side, size in zip(("row ", "column "), weights.shape, strict=True)
     )
     return labelled_grid(source, name, weights, rows, columns)
+
+
+def _with_label_files(source: Source, name: str, weights: sparse.coo_array) -> Links:
+    lists = {}
+    for path in source.options.labels:
+        file = source.other(path, sheet=None, settable=False)
+        lists[file.layer] = label_lines(file)
+    kinds = _kinds_of_axes(source, name, weights.shape, lists)
+    rows, columns = (lists[kind][-size:] for kind, size in zip(kinds, weights.shape, strict=True))
+    for kind, labels in zip(kinds, (rows, columns), strict=True):
+        for twice in pd.Index(labels)[pd.Index(labels).duplicated()][:1]:
+            raise source.error(f"the labels of {kind!r} hold {twice!r} twice; make them differ.")
+    if rows == columns and not (kinds[0] != kinds[1] and all(map(str.isdecimal, rows))):
+        links, kinds = labelled_grid(source, name, weights, rows, rows), (kinds[0], kinds[0])
+    else:  # even if the two files share labels
+        marked = [f"\0{label}" for label in columns]
+        links = labelled_grid(source, name, weights, rows, marked)
+        links.frame["target"] = links.frame["target"].str[1:]
+    return replace(
+        links,
+        frame=links.frame.assign(source_kind=kinds[0], target_kind=kinds[1]),
+        nodes=[*rows, *columns],
+        sides={},
+        members={kinds[0]: set(rows), kinds[1]: set(columns)},
+        kinds_stated=True,
+    )
+
+
+def _kinds_of_axes(
+    source: Source, name: str, shape: tuple[int, int], lists: dict[str, list[str]]
+) -> tuple[str, str]:
+    """Choose each side's labels by their number, or else by name, as in mat_drug_protein."""
+    fitting = []
+    for side, size in zip(("rows", "columns"), shape, strict=True):
+        exact = [kind for kind, labels in lists.items() if len(labels) == size]
+        headed = [kind for kind, x in lists.items() if len(x) == size + 1 and is_title(x[0], kind)]
+        if not exact + headed:
+            sizes = ", ".join(f"{kind} has {len(labels):,}" for kind, labels in lists.items())
+            raise source.error(
+                f"no file of labels fits its {size:,} {side} ({sizes}); give labels (--labels) "
+                "with one line for each."
+            )
+        fitting.append(exact + headed)
+    readings = list(product(*fitting))
+    if len(readings) == 1:
+        return readings[0]
+    for row, column in readings:
+        pattern = ".*".join(re.escape(kind.removesuffix("s")) for kind in (row, column))
+        if re.search(pattern, name, re.IGNORECASE):
+            return row, column
+    if len(lists) != 2:
+        raise source.error(
+            "several files of labels fit it; name it after those of its rows and its columns, "
+            f"such as {fitting[0][0]}_{fitting[1][-1]}{source.suffix}."
+        )
+    row, column = lists
+    return row, column
 
 
 def labelled_grid(

@@ -35,6 +35,7 @@ def label_nodes(source: Source, links: Links, path: Path) -> Links:
     return replace(
         links,
         frame=frame,
+        members={},  # a file that lists all nodes has given each its own identifier
         nodes=[*labels.values(), *named(links.nodes)],
         sides={layer: (named(a), named(b)) for layer, (a, b) in links.sides.items()},
         carried=carried | {node: carried.get(node, {}) | x for node, x in data.items()},
@@ -88,7 +89,7 @@ def _relabel(
 
 def _read_catalogue(source: Source, path: Path) -> tuple[dict[str, str], dict[str, dict[str, str]]]:
     """Map identifiers to labels, and labels to the other columns. A label may be the identifier."""
-    file = source.other(path, columns={}, header=None, delimiter=None, sheet=None)
+    file = source.other(path, columns={}, header=None, delimiter=None, sheet=None, settable=False)
     table = read_table(file, stray_quotes=True)
     if not len(table):
         raise table.source.error("it is empty; list one identifier and label a line, or remove it.")

@@ -28,6 +28,9 @@ class Links:
     # For a layer between two kinds, the nodes of each kind.
     sides: dict[str, tuple[Collection[str], Collection[str]]] = field(default_factory=dict)
     carried: dict[str, dict[str, str]] = field(default_factory=dict)  # node → attribute → value
+    # The labels of each kind of node. The frame then has source_kind and target_kind.
+    members: dict[str, set[str]] = field(default_factory=dict)
+    kinds_stated: bool = False  # by the user, and not only suggested by a header
 
     def all_layers(self) -> list[str]:
         found = list(self.frame["layer"].unique())
@@ -67,6 +70,9 @@ def merge(parts: Sequence[Links]) -> Links:
         whole.layers += part.all_layers()
         whole.directed |= part.directed
         whole.sides |= part.sides
+        whole.kinds_stated |= part.kinds_stated
+        for kind, labels in part.members.items():
+            whole.members[kind] = whole.members.get(kind, set()) | labels
         for node, values in part.carried.items():
             whole.carried[node] = values | whole.carried.get(node, {})
     return whole

@@ -7,7 +7,7 @@ from bayeslayer.io.tables.delimited import COMMENT
 from bayeslayer.io.tables.header import split_header
 from bayeslayer.io.tables.roles import named_roles
 from bayeslayer.io.tables.table import read_table
-from bayeslayer.io.tables.vocabulary import simplified
+from bayeslayer.io.tables.vocabulary import simplified, words
 from bayeslayer.utils.errors import warn
 from bayeslayer.utils.files import PathLike
 
@@ -38,20 +38,29 @@ def read_pairs(path: PathLike, *, encoding: str | None = None) -> list[tuple[str
 def read_labels(path: PathLike, *, encoding: str | None = None) -> list[str]:
     """Read one node a line. The whole line is the label, with any spaces and commas."""
     source = Source(as_path(path), Options(encoding=encoding))
-    if source.is_workbook:
-        table = read_table(source)
-        if table.width > 1:
-            raise source.error("it has several columns; keep only the one with the nodes.")
-        labels = table.cells.ravel().tolist()
-    else:
-        lines = (tidy(line) for line in source.lines if not COMMENT.match(line))
-        labels = [_unquoted(line) for line in lines if line]
-    if labels and simplified(labels[0]) in _LABEL_HEADERS:
+    labels = label_lines(source)
+    if labels and is_title(labels[0]):
         source.note(f"took {labels.pop(0)!r} as a header.")
     if not labels:
         raise source.error("it holds no nodes; write one on each line.")
     _announce(source)
     return labels
+
+
+def label_lines(source: Source) -> list[str]:
+    if source.is_workbook:
+        table = read_table(source)
+        if table.width > 1:
+            raise source.error("it has several columns; keep only the one with the nodes.")
+        return table.cells.ravel().tolist()
+    lines = (tidy(line) for line in source.lines if not COMMENT.match(line))
+    return [_unquoted(line) for line in lines if line]
+
+
+def is_title(line: str, kind: str | None = None) -> bool:
+    """Recognise the header of a list of nodes, such as 'name', or 'drug_id' in drugs.txt."""
+    own = () if kind is None else ("id", "x", "0", simplified(kind).removesuffix("s"))
+    return simplified(line) in _LABEL_HEADERS or not {*own}.isdisjoint(words(line))
 
 
 def _unquoted(line: str) -> str:

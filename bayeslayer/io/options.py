@@ -1,15 +1,23 @@
 """The options of ``read``, checked once."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
 from bayeslayer.utils.errors import InputError, check_choice, check_whole
 from bayeslayer.utils.formats import FORMATS
+from bayeslayer.utils.labels import as_list, as_text, examples
 
 ROLES = ("layer", "source", "target", "weight")
+KIND_ROLES = ("source_kind", "target_kind")
+VERDICT_ROLES = ("outcome", "negated")  # true in a row that is a link, or in one that is none
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+Column: TypeAlias = str | int  # a name, or a position from 1
+Columns: TypeAlias = Mapping[str, Column | Sequence[Column] | None]
 
 
 @dataclass
@@ -25,6 +33,11 @@ class Options:
     encoding: str | None = None
     sheet: str | int | None = None
     dates: str | int | None = None
+    ends: tuple[str, str] | None = None
+    labels: tuple[Path, ...] = ()  # files that label the rows and columns of matrices
+    declined: frozenset[str] = frozenset()  # roles that no column has, whatever its name
+    by_file: Mapping[str, Columns] = field(default_factory=dict)
+    settable: bool = False  # whether the user can set the columns, header and delimiter at all
 
     def __post_init__(self) -> None:
         self.directed = _flag("directed", self.directed)
@@ -40,7 +53,46 @@ class Options:
             self.delimiter = _delimiter(self.delimiter)
         if self.encoding is not None:
             _check_encoding(self.encoding)
-        _check_columns(self.columns)
+        if self.ends is not None:
+            self.ends = _ends(self.ends)
+
+    def with_columns(self, given: Columns | Mapping[str, Columns]) -> "Options":
+        """Add the user's columns. Further columns of the layer get the roles layer_2, layer_3…"""
+        if not isinstance(given, Mapping):
+            raise InputError(f"columns is {given!r}; use a dict such as {{'layer': 'kind'}}.")
+        columns, declined, by_file = dict(self.columns), set(self.declined), dict(self.by_file)
+        for role, column in given.items():
+            if isinstance(column, Mapping):
+                by_file[str(role)] = column
+                continue
+            check_choice("A role in columns", role, (*ROLES, *KIND_ROLES, *VERDICT_ROLES))
+            columns = {key: x for key, x in columns.items() if key.rstrip("_0123456789") != role}
+            declined.discard(role)
+            if column is None and role not in ("source", "target"):
+                declined.add(role)
+                continue
+            several = role == "layer" and isinstance(column, list | tuple) and column
+            for n, each in enumerate(as_list(column) if several else [column], 1):
+                if not isinstance(each, str):
+                    check_whole(f"The position of the {role} column", each)
+                key = role if n == 1 else f"{role}_{n}"
+                columns[key] = each if isinstance(each, str) else int(str(each))
+        return replace(self, columns=columns, declined=frozenset(declined), by_file=by_file)
+
+    def of_each(self, paths: Sequence[Path]) -> list["Options"]:
+        """Return the options of each file. Its own columns are found by its path, name or stem."""
+        each = [replace(self, by_file={})] * len(paths)
+        for name, columns in self.by_file.items():
+            stems = ((path.name, path.stem, Path(path.stem).stem) for path in paths)
+            found = [n for n, x in enumerate(stems) if name in x or Path(name) == paths[n]]
+            if not found:
+                raise InputError(
+                    f"columns names {name!r}, which is no role and none of the files; use "
+                    f"ROLE=COLUMN, or a file among {examples((x.name for x in paths), 8)}."
+                )
+            for n in found:
+                each[n] = each[n].with_columns(columns)
+        return each
 
 
 def _flag(name: str, value: object) -> bool | None:
@@ -65,10 +117,8 @@ def _check_encoding(encoding: str) -> None:
         ) from None
 
 
-def _check_columns(columns: object) -> None:
-    if not isinstance(columns, Mapping):
-        raise InputError(f"columns is {columns!r}; use a dict such as {{'layer': 'kind'}}.")
-    for role, column in columns.items():
-        check_choice("A role in columns", role, ROLES)
-        if not isinstance(column, str):
-            check_whole(f"The position of the {role} column", column)
+def _ends(given: object) -> tuple[str, str]:
+    names = [as_text(name) for name in as_list(given)]
+    if len(names) != 2 or names[0] == names[1]:
+        raise InputError(f"ends is {given!r}; give two names, such as ('drug', 'protein').")
+    return names[0], names[1]

@@ -16,7 +16,7 @@ from typing import BinaryIO, TypedDict, Unpack
 
 from bayeslayer.io import limits
 from bayeslayer.io.decoding import UnreadableTextError, decode, tidy
-from bayeslayer.io.options import Options
+from bayeslayer.io.options import ROLES, Options
 from bayeslayer.utils.errors import InputError
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
@@ -28,6 +28,7 @@ _UNPACKERS: dict[bytes, Callable[[BinaryIO], BufferedIOBase]] = {
 _ZIP = b"PK\x03\x04"
 _WORKBOOK = "[Content_Types].xml"
 _DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_POINTER = rb"(\xef\xbb\xbf)?version https://git-lfs|(/|(\.\./)*\.git/)annex/objects/\S+\s*\Z"
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "is an old or password-protected Office file",
     b"%PDF": "is a PDF document",
@@ -44,6 +45,7 @@ class _Changes(TypedDict, total=False):
     encoding: str | None
     sheet: str | int | None
     dates: str | int | None
+    settable: bool
 
 
 def as_path(path: object) -> Path:
@@ -103,7 +105,7 @@ class Source:
         return sentences
 
     def refuse_columns(self) -> None:
-        if self.options.columns:
+        if self.options.columns or self.options.declined & {*ROLES}:
             raise self.error("its format has no columns to choose; drop columns (--columns).")
 
     def check_size(self, size: int, limit: int, unit: str) -> None:
@@ -114,6 +116,11 @@ class Source:
     def data(self) -> bytes:
         """The content, decompressed."""
         data = self._stored()
+        if re.match(_POINTER, data):
+            raise self.error(
+                "it is a Git LFS or git-annex pointer in place of the data; fetch the file itself, "
+                "as with 'git lfs pull'."
+            )
         try:
             for magic, unpack in _UNPACKERS.items():
                 if re.match(magic, data):

@@ -1,4 +1,4 @@
-"""Labels that may be one and the same, spelt in two ways."""
+"""Labels that may be one and the same, spelt in two ways, and labels that may be no node at all."""
 
 import re
 import unicodedata
@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
+from bayeslayer.io.tables.weights import is_missing
 from bayeslayer.utils.errors import counted
 
 # A program that holds a column as floats writes 7 as 7.0, and 100000 as 1e+05.
@@ -21,6 +22,33 @@ def in_full(label: str) -> str:
         return label
     number = Decimal(label.replace(",", "."))
     return str(int(number)) if number == int(number) else label
+
+
+def without_unknown_ends(source: Source, links: Links, nodes: set[str]) -> tuple[Links, set[str]]:
+    """Set aside the links of a mark for a missing value, which would otherwise be a hub.
+
+    That is clear for a database's null, and for any such mark among numbers. Elsewhere it may be a
+    name, as NA is Namibia's, and gets a note.
+    """
+    marks = {label for label in nodes if len(label) < 5 and is_missing(label)}
+    others = nodes - marks if marks else set()
+    numbered = len(others) > 2 and all(in_full(label).isdecimal() for label in others)
+    nulls = marks if numbered else marks & {"\\N"}
+    for label in sorted(marks - nulls)[:1]:
+        if not (label.isupper() and all(len(x) == len(label) for x in others)):
+            source.note(f"kept {label!r} as a node. If it marks an unknown end, remove its rows.")
+    if not nulls:
+        return links, nodes
+    rows = links.frame["source"].isin(nulls) | links.frame["target"].isin(nulls)
+    if rows.all():
+        raise source.error(f"every link has the unknown end {min(nulls)}; fill them in.")
+    source.note(
+        f"set aside {counted(int(rows.sum()), 'link')} with the unknown end "
+        f"{' or '.join(sorted(nulls))}."
+    )
+    members = {kind: labels - nulls for kind, labels in links.members.items()}
+    kept = replace(links, frame=links.frame[~rows], nodes=[*nodes - nulls], members=members)
+    return kept, nodes - nulls
 
 
 def one_spelling(source: Source, links: Links, nodes: set[str]) -> tuple[Links, set[str]]:
@@ -44,7 +72,11 @@ def one_spelling(source: Source, links: Links, nodes: set[str]) -> tuple[Links, 
     ends = {end: links.frame[end].map(spelt).astype(object) for end in ("source", "target")}
     sides = {name: ([*map(spelt, a)], [*map(spelt, b)]) for name, (a, b) in links.sides.items()}
     carried = {spelt(node): values for node, values in links.carried.items()}
-    links = replace(links, frame=links.frame.assign(**ends), sides={**sides}, carried=carried)
+    members = {kind: set(map(spelt, labels)) for kind, labels in links.members.items()}
+    frame, declared = links.frame.assign(**ends), [*map(spelt, links.nodes)]
+    links = replace(
+        links, frame=frame, nodes=declared, sides={**sides}, carried=carried, members=members
+    )
     return links, set(map(spelt, nodes))
 
 

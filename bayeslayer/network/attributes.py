@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from bayeslayer.network.dates import likeliest_dates
 from bayeslayer.network.matching import by_node, carried_columns, misspelt
 from bayeslayer.network.node_data import Categories
 from bayeslayer.network.parts import Parts
@@ -20,7 +21,10 @@ Attributes: TypeAlias = pd.DataFrame | pd.Series | str | Iterable[str]
 GAPS = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "?", "-")
 _MOSTLY = 0.8  # the share of numbers at which a column's other cells are taken as gaps
 NAMES_IDENTIFIER = re.compile(r"(.*[\W_])?(?i:id)|.*[a-z](ID|Id)|Unnamed: 0|index")
-_DATE = r"\d{4}-\d\d-\d\d([ T].*)?"
+_DATE = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?([ T].*)?|\d\d?[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ](\d\d){1,2}( .*)?"
+    r"|[A-Za-z]{3,9} \d\d?, \d{4}"
+)
 
 
 def with_attributes(parts: Parts, table: Attributes, add_nodes: bool = False) -> Parts:
@@ -93,8 +97,13 @@ def numbers_or_text(what: str, column: pd.Series) -> tuple[pd.Series, str]:
         if column.empty or column.str.match(r"0\d{2,}$").any():  # a leading zero marks a code
             return column, ""
         if column.str.fullmatch(_DATE).mean() >= _MOSTLY:
-            dates = pd.to_datetime(column, errors="coerce", format="ISO8601", utc=True)
-            numbers = (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
+            dates, other = likeliest_dates(column)
+            if other.count() == dates.count() and not other.equals(dates):
+                return column, (
+                    f"Took the dates of the {what} as text, since they may begin with the day or "
+                    "the month. Write them as year-month-day."
+                )
+            numbers = (dates - pd.Timestamp(0)) / pd.Timedelta(days=1)
         else:
             numbers = pd.to_numeric(column, errors="coerce")
         if numbers.notna().mean() < _MOSTLY:

@@ -19,7 +19,11 @@ from bayeslayer.utils.labels import NodeIndex, as_text, plain
 
 Cutoff: TypeAlias = str | float | datetime.date | np.datetime64
 
-_LAYOUTS = ("ISO8601", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%d-%b-%Y", "%b %d, %Y")
+_LAYOUTS = (
+    *("ISO8601", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%d-%b-%Y", "%b %d, %Y"),
+    *("%d-%m-%Y", "%m-%d-%Y", "%d %B %Y", "%B %d, %Y", "%d-%b-%y", "%d.%m.%Y %H:%M"),
+    *("%d/%m/%y", "%m/%d/%y"),
+)
 _FORMS = "write all as years or other numbers, or as year-month-day, such as 2019-12-31"
 
 
@@ -110,17 +114,22 @@ def _parsed(column: pd.Series) -> pd.Series:
 def _instants(texts: pd.Series) -> pd.Series:
     whole = texts.str.fullmatch(r"[12]\d{3}(-(0\d|1[012]))?")
     texts = texts.mask(whole, texts[whole].map(lambda text: str(_end_of(text).floor("s"))))
-    readings = [
-        pd.to_datetime(texts, format=form, errors="coerce", utc=True).dt.tz_localize(None)
-        for form in _LAYOUTS
-    ]
-    best, second, *_ = sorted(readings, key=lambda reading: reading.isna().sum())
+    best, second = likeliest_dates(texts)
     for bad in texts[best.isna()][:1]:
         raise InputError(f"Cannot read {bad!r} as a date like the others; {_FORMS}.")
     if second.notna().all():
         for bad in texts[best != second][:1]:
             raise InputError(f"The date {bad!r} may begin with the day or the month; {_FORMS}.")
     return best
+
+
+def likeliest_dates(texts: pd.Series) -> list[pd.Series]:
+    """Read texts in the two layouts that fit most of them. One that does not fit is NaT."""
+    readings = [
+        pd.to_datetime(texts, format=form, errors="coerce", utc=True).dt.tz_localize(None)
+        for form in _LAYOUTS
+    ]
+    return sorted(readings, key=lambda reading: reading.isna().sum())[:2]
 
 
 def _last_moment(cutoff: Cutoff, dates: pd.Series) -> float | pd.Timestamp:

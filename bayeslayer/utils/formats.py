@@ -33,13 +33,15 @@ FORMATS = {
     "gexf": Format("gexf", ".gexf", _XML + r"gexf\b"),
     "gml": Format("gml", ".gml", r"^\s*graph\s*\["),
     "pajek": Format(
-        "pajek", ".net .paj", _REMARKS + r"\*(vertices|network|intra|multi\w+|links)\b"
+        "pajek", ".net .paj", _REMARKS + r"\*(vertices|network|intra|multi\w+|links|bipartite)\b"
     ),
     "sif": Format("sif", ".sif"),
     "ntriples": Format("ntriples", ".nt .nq", _REMARKS + r"(<\S+>|_:\S+)\s+<\S+>\s.*\.\s*$"),
     "edgelist": Format("edgelist", "", _REMARKS + r"""[^{\n]+[ ,;|\t]"?\{('.*)?\}"?\s*$"""),
     "adjlist": Format("adjlist", ".adjlist", r"\A#.*\n# GMT \w{3} \w{3} "),
-    "konect": Format("konect", "", r"\A\s*% *(a?sym|bip) +\w*(weighted|positive) *$"),
+    "konect": Format(
+        "konect", "", r"\A\s*% *(a?sym|bip) +\w*(weighted|positive|signed|dynamic) *$"
+    ),
     "mtx": Format("market", ".mtx", r"\A\s*%+\s*MatrixMarket\s"),
     "mat": Format("matlab", ".mat", r"\AMATLAB \d\.\d MAT-file"),
     "numpy": Format("arrays", ".npy .npz", r"\A(\x93NUMPY|PK\x03\x04[\s\S]{0,300}\.npy)"),

@@ -16,11 +16,7 @@ class Export(NamedTuple):
     organism: str | None = None
     negative: str | None = None  # true in a row that reports no link
     directed: bool | None = None
-    # A pattern whose first group is the part of a column's cell to keep.
-    extracts: tuple[tuple[str, str], ...] = ()
 
-
-_TERM = r"\A[^|]*?\(([^|]*)\)|\A([^|]+)"  # 'two hybrid' in 'psi-mi:"MI:0018"(two hybrid)'
 
 # PSI-MITAB fixes the order of its columns. Their names vary, and may be left out.
 MITAB_ROW = r"[^\t]*:([^\t]*\t){6}([^\t]*MI:\d{4}([^\t]*\t){8}|([^\t]*\t){5}[^\t]*MI:\d{4})"
@@ -40,15 +36,6 @@ MITAB = Export(
     organism="Taxid interactor {}",
     negative="Negative",
     directed=False,
-    extracts=(
-        ("ID interactor {}", r'\A(?:[^:|"]*:)?"?([^"|]+)'),
-        ("Alias interactor {}", r':"?([^:|"]+)"?\(gene name\)'),
-        ("Alt. ID interactor {}", r':"?([^:|"]+)"?\(gene name\)|locuslink:([^|(]+)'),
-        ("Interaction type", _TERM),
-        ("Interaction detection method", _TERM),
-        ("Source database", _TERM),
-        ("Confidence value", r"score:([-+.\deE]+)"),
-    ),
 )
 
 EXPORTS = (
@@ -79,7 +66,6 @@ EXPORTS = (
             marks=("ENTITYA", "ENTITYB", "EFFECT"),
             labels=("ENTITY{}",),
             layers=("EFFECT", "MECHANISM"),
-            organism="TAX_ID",
             directed=True,
         )
         for identifier in ("ID{}", "ENTITY{}")

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
 from itertools import chain, islice
 
 import numpy as np
 
 from bayeslayer.io.formats.databases import EXPORTS, MITAB, MITAB_COLUMNS, MITAB_ROW, Export
+from bayeslayer.io.formats.mitab import keep_values
 from bayeslayer.io.label_files import distinct_labels
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
@@ -48,7 +48,8 @@ def read(source: Source) -> Links:
         "." in x for x in table.cells[:, organisms].flat
     ):
         note_organisms(table, organisms)
-    _extract(table, export)
+    if export is MITAB:
+        keep_values(table)
     table = _without_non_links(table, export, roles)
     _label_ends(table, export, {end: column for end, column in roles.items() if end not in given})
     layout = _layout(table, export, roles | given)
@@ -130,27 +131,14 @@ def _narrowed(header: Table, rows: Iterator[Row], columns: list[int], last: int)
     moved = {role: columns.index(c) + 1 for role, c in given_roles(header).items()}
     dates = next((columns.index(c) + 1 for c in dates_column(header)), None)
     options = replace(source.options, columns=moved, dates=dates)
-    return replace(table, source=replace(source, options=options))
+    positions = tuple(column + 1 for column in columns)
+    return replace(table, source=replace(source, options=options), positions=positions)
 
 
 def _columns(table: Table, names: str | None, side: str = "") -> list[int]:
     """Find a column under any of its names, which are parted by bars."""
     keys = [simplified(name.format(side)) for name in names.split("|")] if names else []
     return [c for c, name in enumerate(table.names or ()) if simplified(name) in keys][:1]
-
-
-def _extract(table: Table, export: Export) -> None:
-    patterns = {
-        c: x for name, x in export.extracts for s in export.sides for c in _columns(table, name, s)
-    }
-
-    @cache
-    def part(cell: str, pattern: str) -> str:
-        found = re.search(pattern, cell, re.IGNORECASE)
-        return found[found.lastindex or 0].strip(' "') if found else ""
-
-    for column, pattern in patterns.items():
-        table.cells[:, column] = [part(cell, pattern) for cell in table.cells[:, column]]
 
 
 def _without_non_links(table: Table, export: Export, ends: dict[str, int]) -> Table:

@@ -1,5 +1,6 @@
 """GEXF, the format of Gephi."""
 
+import re
 from xml.etree.ElementTree import Element
 
 from bayeslayer.io.decoding import tidy
@@ -39,7 +40,12 @@ def _declared(graph: Element, kind: str) -> tuple[dict[str, str], Attributes]:
 def _attributes(element: Element, declared: tuple[dict[str, str], Attributes]) -> Attributes:
     titles, defaults = declared
     found = {name: element.get(name, "") for name in ("label", "kind", "weight")}
+    seen = set()
     for value in element.findall("attvalues/attvalue"):
         key = value.get("for") or value.get("id", "")
-        found[titles.get(key, key)] = value.get("value", "")
+        name, text = titles.get(key, key), value.get("value", "")
+        # With all times together, a link stays one when its weight later falls to 0.
+        if not (name in seen and re.fullmatch(r"[0.]*", text.strip())):
+            found[name] = text
+        seen.add(name)
     return defaults | {name: tidy(value) for name, value in found.items() if value.strip()}

@@ -49,7 +49,7 @@ def graph_links(source: Source, nodes: Nodes, edges: list[Edge], label: str | No
     labels = distinct_labels(source, labels)
     layer, weight, date = _roles(source, edges)
     frame = link_frame(
-        [edge.data[layer] for edge in edges] if layer else source.layer,
+        [" ".join(edge.data[name] for name in layer) for edge in edges] if layer else source.layer,
         [labels[edge.source] for edge in edges],
         [labels[edge.target] for edge in edges],
         _weights(source, edges, weight, labels) if weight else None,
@@ -64,7 +64,7 @@ def graph_links(source: Source, nodes: Nodes, edges: list[Edge], label: str | No
     return with_stated(source, links, np.array([edge.directed for edge in edges], bool))
 
 
-def _roles(source: Source, edges: list[Edge]) -> tuple[str | None, str | None, str | None]:
+def _roles(source: Source, edges: list[Edge]) -> tuple[list[str], str | None, str | None]:
     """Return the attributes that hold the layer, the weight and the date."""
     names = list(dict.fromkeys(name for edge in edges for name, x in edge.data.items() if x))
     keys = {simplified(name): name for name in names}
@@ -86,13 +86,15 @@ def _roles(source: Source, edges: list[Edge]) -> tuple[str | None, str | None, s
         "weight": next((keys[key] for key in _WEIGHTS if key in keys), None),
     }
     for role, wanted in source.options.columns.items():
-        if role not in roles or (found := locate(wanted, names)) is None:
+        if not role.startswith(("layer", "weight")) or (found := locate(wanted, names)) is None:
             raise source.error(
                 f"no edge attribute {wanted!r} can be the {role}; set columns (--columns) to a "
                 f"layer or weight among: {', '.join(names[:20]) or 'none'}."
             )
         roles[role] = names[found]
-    layer, weight = roles.values()
+    roles |= dict.fromkeys(source.options.declined & roles.keys())
+    layer, weight, *further = roles.values()
+    naming = [name for name in (layer, *further) if name]
     date = None
     if (wanted_date := source.options.dates) is not None:
         if (found := locate(wanted_date, names)) is None:
@@ -101,15 +103,15 @@ def _roles(source: Source, edges: list[Edge]) -> tuple[str | None, str | None, s
                 f"{', '.join(names[:20]) or 'none'}."
             )
         date = names[found]
-    if layer and not all(edge.data.get(layer) for edge in edges):
+    if not all(edge.data.get(name) for name in naming for edge in edges):
         raise source.error("only some edges have a layer; give one to all of them or to none.")
-    used = layer, weight, date
+    used = *naming, weight, date
     unused = [x for key, x in keys.items() if x not in used and key not in _UNREMARKABLE]
     said = [f"read the edge attribute {layer!r} as the layer"] * (layer not in (None, "layer"))
     said += [f"left out the edge attributes {', '.join(sorted(unused)[:10])}"] * bool(unused)
     if said and not source.options.columns:
         source.note(f"{' and '.join(said)}. To choose a layer or weight, set columns (--columns).")
-    return used
+    return naming, weight, date
 
 
 def _weights(source: Source, edges: list[Edge], key: str, labels: dict[str, str]) -> list[float]:
@@ -124,7 +126,8 @@ def _weights(source: Source, edges: list[Edge], key: str, labels: dict[str, str]
         if not 0 <= weights[-1] < math.inf:
             raise source.error(
                 f"the edge from {labels[edge.source]!r} to {labels[edge.target]!r} has weight "
-                f"{text[:50]}; use a number of 0 or more.",
+                f"{text[:50]}; use a number of 0 or more, or set columns (--columns) to "
+                "weight=none.",
                 edge.line,
             )
     note_missing_weights(source, missing)

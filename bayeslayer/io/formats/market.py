@@ -15,7 +15,7 @@ _BANNER = re.compile(
     r"%+\s*matrixmarket\s+matrix\s+(coordinate|array)\s+(?:real|double|(?:unsigned-)?integer|pattern)"
     r"\s+(general|symmetric)"
 )
-_WHOLE, _VALUE = "[0-9]{1,18}", r"-?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|nan|inf)"
+_WHOLE, _VALUE = "[0-9]{1,18}", r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[ed][-+]?[0-9]+)?|nan|inf)"
 
 
 def read(source: Source) -> Links:
@@ -44,7 +44,9 @@ def read(source: Source) -> Links:
         problem = f"the size does not fit the {len(rows) - 1:,} entries; correct it."
         raise source.error(problem, rows[0][0])
     head = f"%%MatrixMarket matrix {layout} {'real' if weighted else 'pattern'} {symmetry}"
-    plain = "\n".join([head, *(text for _, text in rows), ""])
+    # C may write a plus sign and Fortran a D for the exponent, which SciPy does not take.
+    body = "\n".join(text for _, text in rows).replace("+", "").replace("d", "e")
+    plain = f"{head}\n{body}\n"
     try:
         matrix = mmread(BytesIO(plain.encode()), spmatrix=False)
     except (ValueError, OverflowError) as error:

@@ -30,10 +30,11 @@ def read(source: Source) -> Links:
     if b"\0" not in content and source.options.format is None:  # from save -ascii
         return tables.read(source)
     order = {b"\0\1IM": "<", b"\1\0MI": ">"}.get(content[_HEADER - 4 : _HEADER])
-    if order is None:
-        raise source.error("it is no MATLAB file of version 5 to 7; save it with the option -v7.")
+    if order is None and not any(_is_version_4(content, each) for each in "<>"):
+        raise source.error("it is no MATLAB file of version 4 to 7; save it with the option -v7.")
     try:
-        _Check(source, order).contents(memoryview(content)[_HEADER:], 0)
+        if order is not None:
+            _Check(source, order).contents(memoryview(content)[_HEADER:], 0)
         with warnings.catch_warnings(action="ignore"):
             loaded = loadmat(BytesIO(content), spmatrix=False)
         named = [(name, value) for name, value in loaded.items() if not name.startswith("__")]
@@ -43,6 +44,18 @@ def read(source: Source) -> Links:
     except Exception as error:  # SciPy lets the errors of every layer below it through
         raise source.error(f"cannot load it ({str(error)[:200]}); save it again.") from None
     return read_variables(source, variables, first=1)
+
+
+def _is_version_4(content: bytes, order: str) -> bool:
+    """Such a file has no signature: it is matrices, each behind five numbers that give its size."""
+    at = 0
+    while at + 20 <= len(content):
+        code, rows, columns, is_complex, name = struct.unpack_from(order + "5I", content, at)
+        precision = code // 10 % 10
+        if code > 1052 or precision > 5 or is_complex > 1:
+            return False
+        at += 20 + name + rows * columns * (8, 4, 4, 2, 2, 1)[precision] * (1 + is_complex)
+    return 0 < at == len(content)
 
 
 def _flattened(name: str, value: object) -> Iterator[tuple[str, Array]]:

@@ -38,6 +38,7 @@ class _Network:
     name: str = ""
     size: int = 0
     first_mode: int = 0  # in a network of two kinds, the number of nodes of the first
+    second_mode: int | None = None  # in Infomap's, the first number of the second kind
     nodes: Nodes = field(default_factory=dict)
     edges: list[Edge] = field(default_factory=list)
     relations: dict[str, str] = field(default_factory=dict)
@@ -96,6 +97,8 @@ def _edges(source: Source, network: _Network, head: Row, rows: list[Row]) -> Ite
     if relation := re.fullmatch(r": ?(\d+) ?(.*)", " ".join(words)):  # *Arcs :2 "advice"
         section["layer"] = relation[1]
         network.relations |= {relation[1]: relation[2]} if relation[2] else {}
+    if heading == "bipartite" and words and _COUNT.fullmatch(words[0]):
+        network.second_mode = int(words[0])
     if heading == "matrix":
         yield from _matrix(source, network, start, rows, section)
     elif heading in _LISTS:
@@ -165,7 +168,13 @@ def _links(source: Source, network: _Network, place: int) -> Links:
                 data["layer"] = network.name or str(place)
             edges.append(edge._replace(data=data))
     note_between_layers(source, len(network.edges) - len(edges))
-    links = graph_links(source, nodes | {end: {} for end in ends - nodes.keys()}, edges, "label")
+    nodes = nodes | {end: {} for end in ends - nodes.keys()}
+    links = graph_links(source, nodes, edges, "label")
+    if edges and network.second_mode is not None and all(map(_COUNT.fullmatch, nodes)):
+        groups: tuple[list[str], list[str]] = [], []
+        for key, label in zip(nodes, links.nodes, strict=True):
+            groups[int(key) >= network.second_mode].append(label)
+        links.sides = {links.all_layers()[0]: groups} if all(groups) else {}
     if edges and 0 < network.first_mode < network.size:
         sides = links.nodes[: network.first_mode], links.nodes[network.first_mode :]
         links.sides = {links.all_layers()[0]: sides}

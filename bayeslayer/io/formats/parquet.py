@@ -10,7 +10,7 @@ from bayeslayer.io import limits
 from bayeslayer.io.decoding import tidy
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
-from bayeslayer.io.tables.matrix import is_matrix, read_matrix
+from bayeslayer.io.tables.matrix import is_matrix, is_unlabelled, read_matrix
 from bayeslayer.io.tables.rows import read_rows
 from bayeslayer.io.tables.table import Table
 from bayeslayer.utils.errors import InputError
@@ -31,8 +31,9 @@ def read(source: Source) -> Links:
         source.check_size(about.num_rows, limits.LINES, "lines")
         source.check_size(about.num_rows * about.num_columns, limits.CELLS, "cells")
         # As a dictionary, a long label that many rows share is held once.
-        file = parquet.ParquetFile(BytesIO(content), read_dictionary=about.schema.names)
-        names = [each.name for each in file.schema_arrow if not each.type.num_fields]
+        fields = about.schema.to_arrow_schema()
+        names = [each.name for each in fields if not each.type.num_fields]
+        file = parquet.ParquetFile(BytesIO(content), read_dictionary=names)
         table = file.read(names, use_threads=False)
         table.validate(full=True)
         index = (table.schema.pandas_metadata or {}).get("index_columns", [])
@@ -46,6 +47,11 @@ def read(source: Source) -> Links:
         source.note(f"left out the nested columns {', '.join(nested[:10])}.")
     source.options.decimal = "."
     header = ["" if x.startswith("__index_level_") else tidy(x) for x in table.column_names]
+    for steps in (each for each in index if isinstance(each, dict)):  # pandas stores no RangeIndex
+        labels = [str(steps["start"] + n * steps["step"]) for n in range(len(cells))]
+        if steps["name"] is not None or set(labels) == set(header) or is_unlabelled(cells):
+            header = ["" if steps["name"] is None else tidy(str(steps["name"])), *header]
+            cells = np.column_stack([np.array(labels, object), cells])
     whole = Table(
         source, np.vstack([np.array(header, object), cells]), np.arange(len(cells) + 1) + 1, "\t"
     )

@@ -8,6 +8,7 @@ from bayeslayer.io.tables.header import split_header
 from bayeslayer.io.tables.matrix import is_matrix, read_matrix
 from bayeslayer.io.tables.rows import read_rows
 from bayeslayer.io.tables.table import read_table
+from bayeslayer.io.tables.weights import is_number
 
 
 def read(source: Source) -> Links:
@@ -22,7 +23,9 @@ def read(source: Source) -> Links:
     head = ["\t".join(row) for row in table.cells[:HEAD].tolist()]
     if told is None and source.is_workbook and exports.is_export(source, head):
         return exports.read(source)
-    if told == "matrix" or (told is None and is_matrix(table)):
+    bare = source.options.labels and len(table) and all(map(is_number, table.cells[0]))
+    # Beside matrices that need labels there may be lists of links.
+    if told == "matrix" or (told is None and ((bare and not source.one_layer) or is_matrix(table))):
         source.refuse_columns()
         return read_matrix(table)
     return read_rows(split_header(table))

@@ -1,6 +1,5 @@
 """The layers among the named arrays of a NumPy or MATLAB file."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import TypeAlias
 
@@ -12,7 +11,9 @@ from bayeslayer.io.decoding import tidy
 from bayeslayer.io.grids import labelled_grid, numbered_grid
 from bayeslayer.io.links import Links, merge
 from bayeslayer.io.source import Source
+from bayeslayer.io.tables.vocabulary import locate
 from bayeslayer.io.tables.weights import note_gaps
+from bayeslayer.utils.labels import examples
 
 Array: TypeAlias = np.ndarray | sparse.sparray
 
@@ -28,6 +29,14 @@ def read_variables(source: Source, variables: Mapping[str, Array], first: int) -
         if array.dtype.kind in "biuf" and array.ndim in (2, 3) and min(array.shape[1:]) > 0
         if sorted(array.shape)[-2] > 1
     }
+    if (wanted := source.options.sheet) is not None:
+        if (place := locate(wanted, list(found))) is None:
+            raise source.error(
+                f"there is no matrix {wanted!r}; set sheet (--sheet) to {examples(found, 12)}."
+            )
+        found = dict([list(found.items())[place]])
+    elif any(map(_is_incidence, found.values())):
+        found = {name: array for name, array in found.items() if not _is_similarity(array)}
     stacks = {name: _layers(source, name, array, first) for name, array in found.items()}
     shapes = {name: next(iter(layers.values())).shape for name, layers in stacks.items() if layers}
     square = {name: shape for name, shape in shapes.items() if shape[0] == shape[1]}
@@ -36,14 +45,18 @@ def read_variables(source: Source, variables: Mapping[str, Array], first: int) -
         sizes = ", ".join(f"{name} {a}×{b}" for name, (a, b) in list(chosen.items())[:6])
         raise source.error(
             f"its matrices of numbers are {sizes or 'missing'}; save one matrix for each layer, "
-            "all of one size."
+            f"all of one size{', or choose one with sheet (--sheet)' * bool(sizes)}."
         )
     size = next(iter(chosen.values()))[0]
-    lists = [name for name, x in variables.items() if x.dtype.kind in "US" and x.shape == (size,)]
-    named = {name: [tidy(x) for x in np.asarray(variables[name]).astype(str)] for name in lists}
-    key = next((name for name in lists if square and max(Counter(named[name]).values()) == 1), None)
+    texts = {
+        x: array for x, array in variables.items() if array.dtype.kind in "US" and array.ndim == 1
+    }
+    named = {x: [tidy(cell) for cell in np.asarray(texts[x]).astype(str)] for x in texts}
+    fitting = (x for x, labels in named.items() if len(set(labels)) == len(labels) == size)
+    key = next(fitting, None) if square and not source.options.labels else None
     if left_out := [name for name in variables if name not in chosen and name != key]:
-        source.note(f"left out the variables {', '.join(left_out[:10])}.")
+        other = " To read another matrix, set sheet (--sheet)." * (len(shapes) > len(chosen))
+        source.note(f"left out the variables {', '.join(left_out[:10])}.{other}")
     layers = {label: layer for name in chosen for label, layer in stacks[name].items()}
     source.check_size(len(layers) * size, limits.NODES_TIMES_LAYERS, "nodes times layers")
     parts = []
@@ -53,7 +66,30 @@ def read_variables(source: Source, variables: Mapping[str, Array], first: int) -
             parts.append(numbered_grid(source, name, weights, first))
         else:
             parts.append(labelled_grid(source, name, weights, named[key], named[key]))
-    return merge(parts)
+    links = merge(parts)
+    for side in next(iter(links.sides.values()), ()):  # a list of that length names its nodes
+        for names in [labels for labels in named.values() if len(labels) == len(side)][:1]:
+            links.carried |= {x: {"name": name} for x, name in zip(side, names, strict=True)}
+    return links
+
+
+def _is_incidence(array: Array) -> bool:
+    """Recognise links between two kinds: whole numbers, mostly 0, and not just one class a row."""
+    if array.ndim != 2 or array.shape[0] == array.shape[1] or max(array.shape) > limits.NODES:
+        return False
+    values = array[array != 0] if isinstance(array, np.ndarray) else array.tocoo().data
+    whole = bool(np.isfinite(values).all() and not (values.astype(float) % 1).any())
+    return whole and len(values) < 0.7 * np.prod(array.shape) and len(values) not in array.shape
+
+
+def _is_similarity(array: Array) -> bool:
+    """Recognise a square of fractions that is full, or in which each node is most like itself."""
+    if not isinstance(array, np.ndarray) or array.ndim != 2 or len(array) != array.shape[1]:
+        return False
+    with np.errstate(invalid="ignore"):
+        fractions = (array.astype(float) % 1 > 0).any()
+    full = np.count_nonzero(array) >= 0.9 * len(array) * (len(array) - 1)
+    return bool(fractions and (full or (array.diagonal() == 1).all()))
 
 
 def _layers(source: Source, name: str, array: Array, first: int) -> dict[str, Array]:

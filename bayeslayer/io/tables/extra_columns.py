@@ -1,6 +1,6 @@
 """What the columns beside a link's two ends are: layers, a weight, or mere records."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -16,9 +16,10 @@ from bayeslayer.io.tables.weights import (
     is_missing,
     is_number,
     mostly_numbers,
+    says_not,
     says_yes,
 )
-from bayeslayer.utils.arrays import Floats
+from bayeslayer.utils.arrays import Bools, Floats
 
 _SAMPLE = 20_000  # rows that are looked at
 _YEARS = (1900, 2100)
@@ -49,7 +50,18 @@ class ExtraColumns:
             key = simplified(self.names[column])
             weak = {key, key.removeprefix("is").removeprefix("has")} & {*vocabulary.WEAK_OUTCOMES}
             named = key in vocabulary.OUTCOMES or (weak and {*sparse} <= {column})
-            if named and self._says_yes_or_no(column):
+            signed = key in vocabulary.SIGNED and are_signs(self.cells[:, column])
+            if named and not signed and self._says_yes_or_no(column):
+                return column
+        return None
+
+    def negation(self) -> int | None:
+        """Find the column that marks a statement as false, as KGX, GO and HPO have."""
+        for column in self.all:
+            key, cells = simplified(self.names[column]), set(self.table.cells[:, column])
+            if key in vocabulary.NEGATIONS and None not in map(says_not, cells):
+                return column
+            if key == "qualifier" and any(cell.upper().split("|")[0] == "NOT" for cell in cells):
                 return column
         return None
 
@@ -67,7 +79,35 @@ class ExtraColumns:
 
     def layer_columns(self) -> list[int]:
         """Return the columns that a wide table would have as layers."""
-        return [c for c in self.useful if c in self.values and not self._is_derived(c)]
+        told = self.table.source.options.format in ("wide", "string")
+        found = (c for c in self.useful if c in self.values and not self._is_derived(c))
+        return [column for column in found if told or not self._describes(column)]
+
+    def zeros_are_no_links(self, columns: list[int]) -> bool:
+        """Say whether it is clear that a row with only zeros in these columns is no link.
+
+        It is where the table lists most of all pairs or is mostly zeros, since nobody does that
+        to describe links, and where the names are those of amounts.
+        """
+        if len(columns) == 1:
+            empty = self._says_zero(columns[0])
+        else:
+            empty = ~np.any([self.values[column] != 0 for column in columns], axis=0)
+        if not empty.any() or empty.mean() >= 0.5 or self._lists_most_pairs():
+            return True
+        if len(columns) > 1:  # layers, unless other columns show a table of records
+            return all(column in self.values for column in self.all)
+        parts = words(self.names[columns[0]]) or ["value"]
+        is_count = parts[-1].endswith("s") and not (self.values[columns[0]] % 1).any()
+        is_amount = not {*parts}.isdisjoint(vocabulary.AMOUNT_WORDS)
+        return is_count or is_amount or self.is_flag(columns[0])
+
+    def _lists_most_pairs(self) -> bool:
+        sources, targets = (set(cells) for cells in self.table.cells[:, self.ends].T)
+        pairs = len(sources) * len(targets) / (1 if sources.isdisjoint(targets) else 2)
+        ordered = pairs * 2 - len(sources & targets)
+        listed = len(self.table) - self._repeats()
+        return any(0.9 * size <= listed <= 1.2 * size for size in (pairs, ordered))
 
     def is_wide(self) -> bool:
         """A wide table lists a pair once, and its layers differ in the pairs that they hold."""
@@ -101,7 +141,15 @@ class ExtraColumns:
         return [column for column in few if self.recurring and not self._repeats(column)]
 
     def likely_weights(self, layer: int | None) -> list[int]:
-        return [c for c in self.numbers if c != layer and not (self.values[c] < 0).any()]
+        """Return the columns that may be the weight. A lone one's bad cells are then reported."""
+        lone = len(self.all) == 1
+        found = (c for c in self.numbers if c != layer and (lone or (self.values[c] >= 0).all()))
+        return [c for c in found if not (self._describes(c) and self._says_zero(c).any())]
+
+    def _says_zero(self, column: int) -> Bools:
+        """Tell a written 0 from a gap."""
+        given = np.array([says_yes(cell) is False for cell in self.cells[:, column]], bool)
+        return given & (self.values[column] == 0)
 
     @cached_property
     def categories(self) -> list[int]:
@@ -114,7 +162,7 @@ class ExtraColumns:
                 padded = any(len(cell) > 1 and cell[0] == "0" for cell in values)
                 coded = padded or (self._is_hinted(column) and not values <= {"0", "1"})
                 few = few and coded and all(map(str.isdecimal, values))
-            if few and "" not in values and (lone or not values <= {*TRUTH}):
+            if few and "" not in values and (lone or not values <= {*TRUTH} or are_signs(values)):
                 found.append(column)
         return found
 
@@ -137,6 +185,26 @@ class ExtraColumns:
 
     def _has_zeros(self, column: int) -> bool:
         return not (self.values[column] != 0).all()
+
+    def _describes(self, column: int) -> bool:
+        """Recognise numbers about the row or about one end, such as a p-value or a trait."""
+        parts = words(self.names[column])
+        return not {*parts, "".join(parts)}.isdisjoint(vocabulary.DESCRIBING_WORDS) or (
+            any(self._is_trait(column, end) for end in self.ends)
+        )
+
+    def _is_trait(self, column: int, end: int) -> bool:
+        """Say whether each node at one end has the same value in all of its many rows."""
+        values = self.values[column]
+        if self._has_zeros(column):
+            # Layers between kinds of node look so too, but together they hold every row.
+            sparse = [self.values[c] != 0 for c in self.numbers if self._has_zeros(c)]
+            if np.any(sparse, axis=0).all():
+                return False
+        by_node = pd.Series(values).groupby(self.cells[:, end])
+        repeats = (by_node.size() - 1).groupby(by_node.first()).sum()
+        beyond_chance = repeats.sum() - repeats.max() >= ENOUGH_ROWS / 2
+        return bool(beyond_chance and (by_node.nunique() == 1).all())
 
     def _is_record(self, column: int) -> bool:
         """Recognise identifiers, dates, remarks and facts about one end."""
@@ -191,6 +259,11 @@ class ExtraColumns:
             return False
         sparse = rest[:, (rest == 0).any(axis=0)]  # without other totals
         return any(_sums_up(own, x) for x in (sparse, rest) if x.shape[1] > 1 and not x.all())
+
+
+def are_signs(cells: Iterable[str]) -> bool:
+    values = {cell.casefold() for cell in set(cells)}
+    return values <= {*vocabulary.SIGNS} and values != {"1"}
 
 
 def _sums_up(column: Floats, parts: Floats) -> bool:

@@ -30,11 +30,12 @@ def split_header(table: Table) -> Table:
     top = None if options.header is False else _named_row(table)
     if top is not None:
         return _with_names(skip_titles(table, top))
-    table = skip_titles(table, _count_titles(table))
+    table = _without_count(skip_titles(table, _count_titles(table)))
     by_name = not all(map(is_position, [*options.columns.values(), options.dates or 1]))
     if options.header or (options.header is None and (by_name or _first_row_differs(table))):
         return _with_names(table)
-    table.check_width(_usual_width(table))
+    if table.ragged or table.delimiter is None:
+        table.check_width(_usual_width(table))
     return table
 
 
@@ -43,6 +44,15 @@ def skip_titles(table: Table, count: int) -> Table:
         return table
     table.source.note(f"skipped {counted(count, 'title row')} above line {table.lines[count]}.")
     return table.take(slice(count, None))
+
+
+def _without_count(table: Table) -> Table:
+    """Skip a short first row that counts the others, as benchmarks of knowledge graphs have."""
+    first = [cell for cell in table.cells[0] if cell]
+    if len(first) >= _usual_width(table) or str(len(table) - 1) not in first:
+        return table
+    table.source.note(f"skipped line {table.lines[0]}, which counts the rows.")
+    return table.take(slice(1, None))
 
 
 def first_row_is_new(table: Table) -> bool:
@@ -78,9 +88,8 @@ def _named_row(table: Table) -> int | None:
     if all(map(_is_letter, names)) and (not below or any(map(_is_letter, below))):
         if any(map(is_number, row)) or any(map(all, rows[:top])):
             return None
-        table.source.note(
-            f"took line {table.lines[top]} as a header. If it is a link, set header (--no-header)."
-        )
+        fix = "set header (--no-header)" if table.source.options.settable else "add a header"
+        table.source.note(f"took line {table.lines[top]} as a header. If it is a link, {fix}.")
     return top
 
 
@@ -100,8 +109,12 @@ def _usual_width(table: Table) -> int:
 
 def _count_titles(table: Table) -> int:
     """Count the top rows that have neither the shape of the others nor a label of theirs."""
-    extents = _extents(table.cells[:HEAD])
-    count = int((extents == _usual_width(table)).argmax())
+    extents, usual = _extents(table.cells[:HEAD]), _usual_width(table)
+    count = int((extents == usual).argmax())
+    # A header reaches further than most rows where its last columns are seldom filled.
+    if count and extents[count - 1] > usual and all(table.cells[count - 1, 1:usual]):
+        reached = (table.cells[count:, usual : extents[count - 1]] != "").any()
+        count -= bool(table.delimiter != " " and (reached or not table.ragged))
     below = set(table.cells[count : count + 1000].flat) - {""}
     above = [cell for cell in table.cells[:count].flat if cell]
     return 0 if below.intersection(above) or all(map(is_number, above)) else count

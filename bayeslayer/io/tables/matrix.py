@@ -12,8 +12,10 @@ from bayeslayer.io.links import Links
 from bayeslayer.io.spelling import in_full
 from bayeslayer.io.tables.delimited import HEAD, is_header
 from bayeslayer.io.tables.header import numbers_rows, skip_titles
+from bayeslayer.io.tables.order import ENOUGH_ROWS
 from bayeslayer.io.tables.table import Table
-from bayeslayer.io.tables.vocabulary import are_default, simplified, twins, words
+from bayeslayer.io.tables.totals import without_margins
+from bayeslayer.io.tables.vocabulary import are_default, twins
 from bayeslayer.io.tables.weights import (
     as_numbers,
     cell_weights,
@@ -21,36 +23,89 @@ from bayeslayer.io.tables.weights import (
     is_number,
     mostly_numbers,
 )
-from bayeslayer.utils.arrays import Floats
 
-_TOTAL = re.compile(
-    r"(grand|row|col|column)?(totals?|sums?|all|margins?)(général|general)?"
-    r"|totale|totaal|totalt|summe|somme|suma|soma|gesamt(ergebnis)?|итого|всего|合计|总计|合計"
-)
 _LIST_WIDTH = 5  # a list of links is seldom wider
 
 
 def is_matrix(table: Table) -> bool:
     options = table.source.options
-    if options.columns or options.header is False:
+    if options.columns or options.declined & {"layer", "weight"}:
         return False
-    return _label_row(table) is not None or _is_unlabelled(table)
+    labelled = options.header is not False and _label_row(_one_label_column(table)[0]) is not None
+    return labelled or is_unlabelled(table.cells)
 
 
-def _is_unlabelled(table: Table) -> bool:
-    """A square of numbers with zeros on its diagonal must not pass for a list of links."""
-    if not 2 < len(table) == table.width or not all(map(is_number, table.cells[0])):
+def is_unlabelled(cells: np.ndarray) -> bool:
+    """Recognise bare numbers that cannot be links, whose ends are seldom 0, equal or fractions."""
+    if min(cells.shape) < 2 or len(cells) < 3 or not all(map(is_number, cells[0])):
         return False
-    return all(is_number(x) and not x.strip("0.,eE+") for x in table.cells.diagonal())
+    if len(cells) == cells.shape[1] and all(map(_is_zero, cells.diagonal())):
+        return True
+    if not all(map(is_number, set(cells[:1000, :3].flat))):
+        return False
+    first = as_numbers(cells[:1000, :3].ravel()).reshape(-1, min(3, cells.shape[1]))
+    if np.isin(first, (0, 1)).all() and cells.size > 9:
+        return True
+    odd = (first == 0) | (first % 1 > 0)
+    no_ends = (odd[:, 1:] & odd[:, :-1]).mean(axis=0) >= 0.1
+    return bool(first.shape[1] == 3 and len(first) >= ENOUGH_ROWS and no_ends.all())
+
+
+def _is_zero(cell: str) -> bool:
+    return is_number(cell) and not cell.strip("0.,eE+")
+
+
+def _one_label_column(table: Table) -> tuple[Table, dict[str, dict[str, str]]]:
+    """Where each row has both an identifier and a name, keep the one that heads the columns.
+
+    The other is returned as data of the nodes.
+    """
+    heads = (n for n, row in enumerate(table.cells[:HEAD]) if table.width > 4 and all(row[2:5]))
+    top = next(heads, None)
+    if top is None or not _are_new(table.cells[top + 1 : top + HEAD, 0]):
+        return table, {}
+    row, (first, second) = table.cells[top].tolist(), table.cells[top + 1 :, :2].T
+    if mostly_numbers(second) and (mostly_numbers(first) or set(second) != set(row[2:])):
+        return table, {}
+    kept = int(set(second) == set(row[2:]))
+    square = kept or set(first) == set(row[2:])
+    many = len(first) >= ENOUGH_ROWS and not is_header(table.source, row, table.delimiter)
+    if not (square or (many and _are_new(second) and set(first).isdisjoint(second))):
+        return table, {}
+    labels, names = (second, first) if kept else (first, second)
+    key = row[1 - kept] or ("id" if kept else "name")
+    narrow = replace(table, cells=np.delete(table.cells, 1 - kept, axis=1))
+    return narrow, {label: {key: name} for label, name in zip(labels, names, strict=True)}
 
 
 def read_matrix(table: Table) -> Links:
-    source = table.source
+    source, options = table.source, table.source.options
     if len(table) < 2 or table.width < 2:
         raise source.error("it is no matrix; give labels above and on the left of numbers.")
-    top = _label_row(table)
-    if top is None and all(map(is_number, table.cells[0])):
-        raise table.error("the matrix has no labels; add them above and on the left.", 0)
+    narrow, carried = _one_label_column(table)
+    top = None if options.header is False else _label_row(narrow)
+    if (options.labels or top is None) and all(map(is_number, table.cells[0])):
+        return _read_unlabelled(table)
+    return replace(_read_labelled(narrow, top), carried=carried)
+
+
+def _read_unlabelled(table: Table) -> Links:
+    source = table.source
+    if not source.options.labels and source.options.format != "matrix":
+        raise table.error(
+            "the matrix has no labels; give them in files with labels (--labels), or set format "
+            "(--format) to matrix to count the nodes from 1. If it is a list of links, set columns "
+            "(--columns), such as source=1 target=2.",
+            0,
+        )
+    if table.ragged:  # a short row has lost a cell, and nothing says which
+        table.labels(table.width - 1, "last value")
+    weights = sparse.coo_array(cell_weights(table, range(table.width)))
+    return numbered_grid(source, source.layer, weights, first=1)
+
+
+def _read_labelled(table: Table, top: int | None) -> Links:
+    source = table.source
     table = skip_titles(table, top or 0)
     columns = _column_labels(table, 0)
     if "" in columns or len(set(columns)) < len(columns):
@@ -71,7 +126,7 @@ def read_matrix(table: Table) -> Links:
         if j and (is_missing(cells[i, j]) or cells[i, j] in ("x", "X")):
             cells[i, j] = ""
     weights = cell_weights(replace(body, cells=cells), range(1, body.width))
-    weights, rows, columns = _without_totals(table, weights, rows, columns)
+    weights, rows, columns = without_margins(source, weights, rows, columns)
     if (
         len(rows) != len(columns)
         and rows[:1] == ["0"]
@@ -99,41 +154,6 @@ def _without_footnotes(body: Table) -> Table:
 def _is_respelt(row: str, column: str) -> bool:
     """R makes the column X7 or V7 of the label 7, and HLA.A of HLA-A."""
     return column in (row, "V" + row, *(x + re.sub(r"[^\w.]", ".", row) for x in ("", "X")))
-
-
-def _without_totals(
-    table: Table, weights: Floats, rows: list[str], columns: list[str]
-) -> tuple[Floats, list[str], list[str]]:
-    """Drop a first or last row or column that adds up the others."""
-    down, across = _sums(weights, rows), _sums(weights.T, columns)
-    # Under an unknown name, only a row and a column together are more than chance.
-    corners = ({rows[n], columns[n]} for n in (0, -1) if rows[n] in down and columns[n] in across)
-    both = set().union(*corners) if min(weights.shape) > 3 else set()
-    totals = {x for x in down | across if x in both or _names_total(x)}
-    if totals:
-        table.source.note(f"left out {' and '.join(map(repr, sorted(totals)))} as totals.")
-    for label in sorted({rows[-1], *columns[-1:]} - totals):
-        if simplified(label) in ("total", "grandtotal", "sum"):
-            table.source.note(f"kept {label!r} as a node, since it is not the others' total.")
-    i, j = ([n for n, x in enumerate(side) if x not in totals] for side in (rows, columns))
-    return weights[np.ix_(i, j)], [rows[n] for n in i], [columns[n] for n in j]
-
-
-def _names_total(label: str) -> bool:
-    return any(map(_TOTAL.fullmatch, [simplified(label), *words(label)]))
-
-
-def _sums(weights: Floats, labels: list[str]) -> set[str]:
-    """Return the labels of the outer rows that are the sum of all other rows."""
-    found = set()
-    for n in (0, -1) if len(labels) > 2 else ():
-        given = weights[n] > 0  # the corner is often left empty
-        with np.errstate(all="ignore"):
-            rest = np.delete(weights, n, axis=0).sum(axis=0)
-            adds_up = np.isclose(weights[n], rest, rtol=0.01)
-        if given.any() and adds_up[given].all() and (~adds_up).sum() <= 1:
-            found.add(labels[n])
-    return found
 
 
 def _column_labels(table: Table, top: int) -> list[str]:

@@ -125,7 +125,8 @@ def _order_of_numbers(seen: _Evidence, width: int) -> list[Order]:
     single |= width == 3 and first > 2 and seen.is_simple() and (ends_first or seen.equal(1, 2) > 0)
     if single and (seen.shared(0, 1) >= _ALIKE or 3 * first > len(seen.columns[0]) or first > last):
         plain = width == 3 and (ends_first or first > last) and not seen.could_be_layers(2)
-        return [ONE_LAYER] if plain else [LAYER_FIRST, ONE_LAYER if width == 3 else LAYER_THIRD]
+        third = [LAYER_THIRD] * (width > 3 or seen.could_be_layers(2))
+        return [ONE_LAYER] if plain else [LAYER_FIRST, *third, *[ONE_LAYER] * (width == 3)]
     if ends_first and last < first:
         return [LAYER_FIRST, LAYER_THIRD, *[ONE_LAYER] * (width == 3)]
     return [LAYER_FIRST]

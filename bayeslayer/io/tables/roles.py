@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bayeslayer.io.direction import says_directed
-from bayeslayer.io.options import ROLES
+from bayeslayer.io.options import KIND_ROLES, ROLES, VERDICT_ROLES
 from bayeslayer.io.tables import vocabulary
-from bayeslayer.io.tables.extra_columns import ExtraColumns
+from bayeslayer.io.tables.extra_columns import ExtraColumns, are_signs
 from bayeslayer.io.tables.header import first_row_is_new, numbers_rows
 from bayeslayer.io.tables.order import (
     ENOUGH_ROWS,
@@ -21,8 +21,9 @@ from bayeslayer.io.tables.order import (
 )
 from bayeslayer.io.tables.table import Table
 from bayeslayer.io.tables.vocabulary import Roles, locate, simplified, usual_roles
-from bayeslayer.io.tables.weights import TRUTH, as_numbers, is_number, mostly_numbers
+from bayeslayer.io.tables.weights import TRUTH, as_numbers, is_missing, is_number, mostly_numbers
 from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.labels import examples
 
 SET_COLUMNS = "set columns (--columns)"
 _ENDS = ("source", "target")
@@ -31,10 +32,11 @@ _FIXED_ORDERS = {"edges": LAYER_FIRST, "extended": EXTENDED}
 _WEIGHTED_SUFFIXES = (".edgelist", ".ncol")  # NetworkX and igraph put the weight third
 _SECONDS = re.compile(r"([89]|1\d)\d{8}(\.\d*)?")  # since 1970: the years 1995 to 2033
 _DAY = re.compile(r"\d{4}-\d\d-\d\d\b.*")
+_ARTICLES = re.compile(r"[1-4]?\d{7}([;,|] ?\d{4,8})*")  # PubMed's numbers
 
 
 class Layout(NamedTuple):
-    """Beside ROLES, a column may be the "target_layer", the "direction" or the "outcome"."""
+    """Beside the roles that a user can give, there are "target_layer" and "direction"."""
 
     roles: Roles
     layers: tuple[int, ...] = ()  # the columns of a wide table
@@ -53,7 +55,7 @@ def choose_layout(table: Table) -> Layout:
             raise _ask(table, f"the columns are not {', '.join(order)}")
         return Layout(dict(zip(order, range(table.width), strict=False)))
     free = [c for c in range(table.width) if c not in roles.values() and not _is_index(table, c)]
-    if not roles and _ends_with_time(table):
+    if not roles and _ends_with_record(table):
         free.pop()
     if "source" not in roles and "target" not in roles:
         if table.names and (ends := _evident_ends(table, table.names, roles, free)):
@@ -90,17 +92,34 @@ def named_roles(table: Table) -> Roles:
     for column in stated:
         names[column] = ""
     roles = usual_roles(names, given)
+    while (column := _wrongly_named(table, names, roles, given)) is not None:
+        names[column] = ""
+        roles = usual_roles(names, given)
     keys = [simplified(name) for name in names]
     for role, column in roles.items():
         if role not in given and keys.count(keys[column]) > 1:
             raise table.source.error(
                 f"two columns are named {names[column]!r}; {SET_COLUMNS} to the position of the "
-                f"{role}, such as {role}={column + 1}."
+                f"{role}, such as {role}={table.position(column)}."
             )
-    says_yes_or_no = "layer" in roles.keys() - given and keys[roles["layer"]] == "interaction"
-    if says_yes_or_no and set(table.cells[:, roles["layer"]]) <= TRUTH.keys():
-        return usual_roles([x if simplified(x) != "interaction" else "" for x in names], given)
     return roles | {"direction": stated[0]} if stated else roles
+
+
+def _wrongly_named(table: Table, names: list[str], roles: Roles, given: Roles) -> int | None:
+    """Find a column that has a role's usual name, but which the user or its values rule out."""
+    for role in table.source.options.declined & roles.keys():
+        return roles[role]
+    if "layer" in given or "layer" not in roles or not len(table):
+        return None
+    column = roles["layer"]
+    cells = set(table.cells[:, column])
+    if simplified(names[column]) == "interaction" and cells <= TRUTH.keys():
+        return None if are_signs(cells) else column
+    other = usual_roles([*names[:column], "", *names[column + 1 :]], given).get("layer")
+    if other is None:
+        return column if cells == {""} else None
+    has_gaps = "" in cells or all(map(is_missing, cells))
+    return column if has_gaps and all(table.cells[:, other]) else None
 
 
 def note_organisms(table: Table, columns: list[int]) -> None:
@@ -136,11 +155,14 @@ def _is_index(table: Table, column: int) -> bool:
     return counts_up and not any(map(mostly_numbers, table.cells[:, 1:3].T))
 
 
-def _ends_with_time(table: Table) -> bool:
-    """Recognise the unnamed last column of SNAP's temporal networks, and of dated triples."""
+def _ends_with_record(table: Table) -> bool:
+    """Recognise the unnamed last column that holds a time, as SNAP's does, or numbers of articles."""
     if table.names is not None or table.width < 3 or len(table) < ENOUGH_ROWS:
         return False
     before, last = table.cells[:1000, :-1], table.cells[:1000, -1]
+    cited = table.width > 3 and not any(map(_ARTICLES.fullmatch, before.flat))
+    if cited and all(re.fullmatch(r"\d{4,8}([;,|] ?\d+)*", cell) for cell in last):
+        return bool(np.mean([bool(_ARTICLES.fullmatch(cell)) for cell in last]) >= 0.8)
     forms = [_SECONDS, _DAY] if table.width > 3 else [_SECONDS]  # a third day may be the layer
     return any(
         all(map(form.fullmatch, last)) and not any(map(form.fullmatch, before.flat))
@@ -166,6 +188,8 @@ def _by_order(table: Table, free: list[int]) -> Layout:
     if names and not vocabulary.are_default(names) and len(free) > 2 + source.one_layer:
         raise _ask(table, "cannot tell which columns are the source and the target")
     orders = guess_order(cells, source.one_layer, source.suffix in _WEIGHTED_SUFFIXES)
+    if len(orders) > 1 and "layer" in source.options.declined:
+        orders = [order for order in orders if "layer" not in order] or orders
     few_numbers = len(table) < ENOUGH_ROWS and mostly_numbers(cells[:, 0]) and len(free) == 3
     if len(orders) != 1 or (names and few_numbers and "source" in usual_roles(names)):
         # R's V1 and V2 are the usual names of two vertices as well.
@@ -187,7 +211,9 @@ def _by_order(table: Table, free: list[int]) -> Layout:
     customary = source.suffix == ".edges" and table.width > 3 and orders[0] != TRIPLES and not timed
     if names or (table.width > 2 and not customary):
         found = f"took line {table.lines[0] - 1} as a header" if names else "found no header"
-        listed = ["row number"] * (table.width - len(free) - timed) + [*roles, *["time"] * timed]
+        listed = ["row number"] * (table.width - len(free) - timed)
+        listed += ["unused" if role in source.options.declined else role for role in roles]
+        listed += ["time or reference"] * timed
         source.note(
             f"{found} and read the columns as {', '.join(listed).replace('_', ' ')}. If that is "
             f"wrong, {SET_COLUMNS} or header (--header, --no-header)."
@@ -209,20 +235,76 @@ def _with_extra_columns(table: Table, known: Roles, guessed: bool) -> Layout:
             raise _ask(table, "a wide table needs a source, a target and layer columns")
     else:
         roles = known | (_relation(table, known) if triples else {})
+        roles = _with_verdicts(table, _with_kinds(table, roles))
         extra, layers = ExtraColumns(table, roles), []
-        if "weight" not in options.columns and (outcome := extra.outcome()) is not None:
-            roles = roles | {"outcome": outcome}
-            extra = ExtraColumns(table, roles)
         if guessed:
             _refuse_numbered_layers(table, extra, roles)
-        is_long = options.format in ("long", *_FIXED_ORDERS) or roles.keys() - {*_ENDS, "direction"}
+        is_long = (
+            options.format in ("long", *_FIXED_ORDERS)
+            or roles.keys() - {*_ENDS, *KIND_ROLES, "direction"}
+            or options.declined & {*ROLES}
+        )
         if not is_long and extra.is_wide():
             layers = extra.layer_columns()
+            if not extra.zeros_are_no_links(layers):
+                raise table.source.error(
+                    f"the columns {examples(map(table.name, layers), 6)} may be layers, in which "
+                    "some rows have no link, or may only describe each link; set format (--format) "
+                    f"to wide, or {SET_COLUMNS} to layer=none weight=none."
+                )
         elif "layer" not in roles and not options.columns:
             roles = roles | _layer_and_weight(table, extra, roles)
     layout = Layout(roles, tuple(layers), triples and "layer" in roles)
-    _note_layout(table, extra, layout, guessed or bool(roles.keys() - {*known, "outcome"}))
+    _note_layout(table, extra, layout, guessed or bool(roles.keys() & {*ROLES} - known.keys()))
+    if guessed:
+        _note_shared_numbers(table, roles)
     return layout
+
+
+def _with_kinds(table: Table, roles: Roles) -> Roles:
+    """Add the columns that give each end's kind."""
+    if len(given := roles.keys() & {*KIND_ROLES}) == 1:
+        raise table.source.error(f"only one end has a kind; {SET_COLUMNS} to both kinds.")
+    if given or table.source.options.declined & {*KIND_ROLES}:
+        return roles
+    names = ["" if c in roles.values() else x for c, x in enumerate(table.names or ())]
+    for end in _ENDS if names else ():
+        names[roles[end]] = table.name(roles[end])
+    found = names and vocabulary.kind_columns(names, (roles["source"], roles["target"]))
+    if not found or not all(table.cells[:, found].flat):
+        return roles
+    return roles | dict(zip(KIND_ROLES, found, strict=True))
+
+
+def _with_verdicts(table: Table, roles: Roles) -> Roles:
+    """Add the columns that say whether a row is a link at all."""
+    options, extra = table.source.options, ExtraColumns(table, roles)
+    found = {
+        "outcome": None if "weight" in options.columns else extra.outcome(),
+        "negated": extra.negation(),
+    }
+    return {x: c for x, c in found.items() if c is not None and x not in options.declined} | roles
+
+
+def _note_shared_numbers(table: Table, roles: Roles) -> None:
+    """Ends of unlike names may be two kinds that are each numbered from the start."""
+    names = [table.name(roles[end]) for end in _ENDS]
+    options = table.source.options
+    told = options.ends or options.declined & {*KIND_ROLES} or roles.keys() & {*KIND_ROLES}
+    kinds = vocabulary.kinds_named(*names)
+    if (
+        told
+        or vocabulary.twins(names)
+        or vocabulary.are_default(names)
+        or len({*(kinds or ())}) > 1
+    ):
+        return
+    sources, targets = (set(table.cells[:, roles[end]]) for end in _ENDS)
+    if (shared := sources & targets) and all(map(str.isdecimal, shared)):
+        table.source.note(
+            f"read the same number under {names[0]!r} and {names[1]!r} as the same node. If they "
+            "are two kinds, each with its own numbers, name them with ends (--ends)."
+        )
 
 
 def _note_layout(table: Table, extra: ExtraColumns, layout: Layout, guessed: bool) -> None:
@@ -233,17 +315,21 @@ def _note_layout(table: Table, extra: ExtraColumns, layout: Layout, guessed: boo
     if layers and options.format != "wide" and extra.hold_the_same_pairs(layers):
         table.source.note(
             "all its layers hold the same pairs, so each gives the others away. If they are "
-            f"measures of one link, {SET_COLUMNS} to weight={layers[0] + 1} or another."
+            f"measures of one link, {SET_COLUMNS} to weight={table.position(layers[0])} or another."
         )
-    if not layers and not options.columns and "outcome" not in roles:
+    if not layers and not options.columns and not roles.keys() & {*VERDICT_ROLES}:
         for column in [c for c in left_out if extra.is_flag(c)][:1]:
+            denies = simplified(table.name(column)).removeprefix("is") in ("negative", "neg")
+            mark, role = (1, "negated") if denies else (0, "outcome")
             table.source.note(
-                f"read every row as a link. If 0 under {table.name(column)!r} marks a pair that is "
-                f"none, {SET_COLUMNS} to weight={column + 1}."
+                f"read every row as a link. If {mark} under {table.name(column)!r} marks a pair "
+                f"that is none, {SET_COLUMNS} to {_flags(table, roles | {role: column})}."
             )
     chosen = options.columns.keys() >= {*_ENDS} and ("layer" in roles or not extra.categories)
     if guessed or (layers and options.format != "wide") or (left_out and (layers or not chosen)):
-        used = [f"{x}={table.name(roles[x]) or roles[x] + 1}" for x in ROLES if x in roles]
+        used = [
+            f"{x}={table.name(roles[x]) or table.position(roles[x])}" for x in ROLES if x in roles
+        ]
         used += [f"each of {len(layers)} columns of numbers as a layer"] * bool(layers)
         unused = ", ".join(repr(table.name(column)) for column in left_out[:10])
         table.source.note(
@@ -265,19 +351,27 @@ def _refuse_numbered_layers(table: Table, extra: ExtraColumns, roles: Roles) -> 
     told = source.options.columns or source.options.format or source.one_layer
     for column in [] if told or "layer" in roles or extra.categories else extra.numbered_layers():
         readings = [roles | {role: column} for role in ("layer", "weight")]
-        raise _ask(table, f"column {column + 1} may be the layer or a weight", readings)
+        raise _ask(table, f"column {table.position(column)} may be the layer or a weight", readings)
 
 
 def _layer_and_weight(table: Table, extra: ExtraColumns, roles: Roles) -> Roles:
     """Give columns with unusual names their evident roles."""
-    layers = [] if table.source.one_layer else extra.likely_layers()
+    declined = table.source.options.declined
+    layers = [] if table.source.one_layer or "layer" in declined else extra.likely_layers()
     if len(layers) > 1 and extra.recurring:
-        readings = [{"layer": column} for column in layers]
+        readings = [roles | {"layer": column} for column in layers]
         raise _ask(table, "several columns could name the layer", readings)
     found = {"layer": layers[0]} if len(layers) == 1 else {}
-    lone = len(extra.all) == 1 and not found  # its bad cells are reported, and not passed over
-    weights = extra.numbers if lone else extra.likely_weights(found.get("layer"))
-    return found | {"weight": weights[0]} if len(weights) == 1 and "weight" not in roles else found
+    weights = extra.likely_weights(found.get("layer"))
+    if len(weights) != 1 or "weight" in {*roles, *declined}:
+        return found
+    if not extra.zeros_are_no_links(weights):
+        flags = _flags(table, roles | found | {"weight": weights[0]})
+        raise table.source.error(
+            f"{table.name(weights[0])!r} may be a weight, whose 0 is no link, or may only describe "
+            f"each link; {SET_COLUMNS} to {flags}, or to weight=none."
+        )
+    return found | {"weight": weights[0]}
 
 
 def is_marked(table: Table) -> bool:
@@ -304,19 +398,31 @@ def _wide_by_position(table: Table, roles: Roles) -> Layout:
     return Layout(ends, layers)
 
 
+def _flags(table: Table, roles: Roles) -> str:
+    """Spell a reading as --columns takes it."""
+    settable = (role for role in (*ROLES, *VERDICT_ROLES) if role in roles)
+    return " ".join(f"{role}={table.position(roles[role])}" for role in settable)
+
+
 def _ask(table: Table, problem: str, readings: list[Roles] | None = None) -> InputError:
     """Refuse a table, with the flag for each likely reading if there are any."""
     if readings:
-        flags = (" ".join(f"{x}={c + 1}" for x, c in r.items() if x in ROLES) for r in readings[:5])
+        flags = (_flags(table, reading) for reading in readings[:5])
         return table.source.error(f"{problem}; {SET_COLUMNS} to {', or to '.join(flags)}.")
+    if table.width < 2:
+        return table.source.error(
+            f"{problem}, as it has one column; set delimiter (--delimiter) or format (--format)."
+        )
+    words = [c for c in range(table.width) if not mostly_numbers(table.cells[:, c])]
+    example = _flags(table, _placed(_ENDS, words if len(words) > 1 else [0, 1]))
     return table.source.error(
-        f"{problem}; {SET_COLUMNS}, such as layer=1 source=2 target=3, to {_choices(table)}, or "
-        "set format (--format) or delimiter (--delimiter)."
+        f"{problem}; {SET_COLUMNS}, such as {example}, with a layer and a weight if there are any, "
+        f"to {_choices(table)}, or set format (--format) or delimiter (--delimiter)."
     )
 
 
 def _choices(table: Table) -> str:
-    positions = f"positions from 1 to {table.width}"
+    positions = f"positions from 1 to {table.position(table.width - 1)}"
     if table.names is None:
         return positions
     return f"{positions} or names among {', '.join(repr(x[:40]) for x in table.names[:20])}"

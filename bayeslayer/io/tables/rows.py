@@ -8,10 +8,14 @@ import numpy as np
 
 from bayeslayer.io.direction import commented_direction, orders_differ, says_directed, with_stated
 from bayeslayer.io.links import Links, dated, link_frame, note_between_layers
+from bayeslayer.io.options import KIND_ROLES, VERDICT_ROLES
+from bayeslayer.io.tables.delimited import HEAD
 from bayeslayer.io.tables.roles import Layout, choose_layout, given_roles, is_marked
 from bayeslayer.io.tables.table import Table
-from bayeslayer.io.tables.vocabulary import Roles, imply_direction, locate
-from bayeslayer.io.tables.weights import TRUTH, cell_weights, link_weights, says_yes
+from bayeslayer.io.tables.totals import without_total_nodes
+from bayeslayer.io.tables.vocabulary import Roles, imply_direction, kinds_named, locate
+from bayeslayer.io.tables.weights import TRUTH, cell_weights, link_weights, says_not, says_yes
+from bayeslayer.utils.arrays import Bools
 from bayeslayer.utils.errors import counted
 
 
@@ -27,8 +31,11 @@ def read_rows(table: Table, layout: Layout | None = None) -> Links:
 
 
 def _read(table: Table, layout: Layout) -> Links:
-    source, roles = table.source, layout.roles
+    source = table.source
+    roles = {x: c for x, c in layout.roles.items() if x not in source.options.declined}
     links = _wide(table, layout) if layout.layers else _long(table, roles)
+    links = _with_kinds(table, roles, links)
+    links = without_total_nodes(source, links) if table.names else links
     links.one_way |= imply_direction(table.name(roles["source"]), table.name(roles["target"]))
     if source.options.directed is not None:
         return links
@@ -48,38 +55,67 @@ def _read(table: Table, layout: Layout) -> Links:
     return links
 
 
+def _with_kinds(table: Table, roles: Roles, links: Links) -> Links:
+    """Add each end's kind, as its column gives it, or as the header does for numbered nodes."""
+    options, ends = table.source.options, [roles["source"], roles["target"]]
+    if "source_kind" in roles and "target_kind" in roles:
+        kinds = [table.labels(roles[role], role.replace("_", " ")) for role in KIND_ROLES]
+    else:
+        named = not options.declined & {*KIND_ROLES} and kinds_named(*map(table.name, ends))
+        if not named or not any(cell.isdecimal() for cell in table.cells[:HEAD, ends].flat):
+            return links
+        kinds = [np.full(len(table), kind, object) for kind in named]
+    rows = np.searchsorted(table.lines, links.frame.index)
+    for role, own, end in zip(KIND_ROLES, kinds, ends, strict=True):
+        links.frame = links.frame.assign(**{role: own[rows]})
+        for kind, label in dict.fromkeys(zip(own, table.cells[:, end], strict=True)):
+            links.members.setdefault(kind, set()).add(label)
+    return replace(links, kinds_stated="source_kind" in options.columns)
+
+
 def _long(table: Table, roles: Roles) -> Links:
     if table.names is None:
         table = _skip_counts(table, roles)
     labels = {
-        role: table.labels(column, role.replace("_", " "))
+        role: table.labels(column, re.sub(r"_\d+$", "", role).replace("_", " "))
         for role, column in roles.items()
-        if role not in ("weight", "direction", "outcome")
+        if role not in ("weight", "direction", *VERDICT_ROLES, *KIND_ROLES)
     }
     weight = link_weights(table, roles["weight"]) if "weight" in roles else None
     layer = labels.get("layer", table.source.layer)
+    for role in (role for role in labels if role.startswith("layer_")):
+        layer = layer + " " + labels[role]
     links = Links(link_frame(layer, labels["source"], labels["target"], weight, table.lines))
     keep = np.ones(len(table), bool)
     if "target_layer" in roles:
         keep = labels["layer"] == labels["target_layer"]
         note_between_layers(table.source, int((~keep).sum()))
-    if "outcome" in roles:
-        says = list(map(cache(says_yes), table.cells[:, roles["outcome"]]))
-        if None in says:
-            problem = "the row does not say whether it is a link; give it a 1 or a 0, or remove it."
-            raise table.error(problem, says.index(None))
-        present = np.array(says)
-        keep &= present
-        if not present.all():
-            table.source.note(
-                f"set aside {counted(int((~present).sum()), 'row')} that the column "
-                f"{table.name(roles['outcome'])!r} marks as no link. A fit takes such "
-                "pairs as absent (--absent)."
-            )
+    for role in (role for role in VERDICT_ROLES if role in roles):
+        keep &= _are_links(table, role, roles[role])
     if keep.all():
         return links
     layers = list(dict.fromkeys([*links.all_layers(), *labels.get("target_layer", ())]))
     return replace(links, frame=links.frame[keep], nodes=list(links.all_nodes()), layers=layers)
+
+
+def _are_links(table: Table, role: str, column: int) -> Bools:
+    """Read a column that says of each row whether it is a link, or that it is none."""
+    cells, name = table.cells[:, column], table.name(column) or table.position(column)
+    if role == "negated":  # other qualifiers may stand there too
+        present = ~np.array(list(map(cache(says_not), cells)), bool)
+    elif None in (says := list(map(cache(says_yes), cells))):
+        problem = "the row does not say whether it is a link; give it a 1 or a 0, or remove it."
+        raise table.error(problem, says.index(None))
+    else:
+        present = np.array(says)
+    if not present.all():
+        undo = f" To keep them, set columns (--columns) to {role}=none."
+        table.source.note(
+            f"set aside {counted(int((~present).sum()), 'row')} that the column {name!r} marks as "
+            f"{'negated' if role == 'negated' else 'no link'}. A fit takes such pairs as absent "
+            f"(--absent).{'' if role in table.source.options.columns else undo}"
+        )
+    return present
 
 
 def _wide(table: Table, layout: Layout) -> Links:
@@ -139,4 +175,6 @@ def without_dates(table: Table, column: int) -> Table:
     source = replace(table.source, options=options)
     vars(source).update(vars(table.source), options=options)  # keeps the text that has been read
     names = table.names and table.names[:column] + table.names[column + 1 :]
-    return replace(table, source=source, cells=np.delete(table.cells, column, 1), names=names)
+    positions = tuple(table.position(c) for c in range(table.width) if c != column)
+    cells = np.delete(table.cells, column, 1)
+    return replace(table, source=source, cells=cells, names=names, positions=positions)

@@ -29,6 +29,8 @@ class Table:
     lines: np.ndarray  # the line of each row in the file
     delimiter: str | None = None  # None for a workbook
     names: list[str] | None = None  # the header, once it is split off
+    ragged: bool = True  # whether the file's rows may differ in their number of cells
+    positions: tuple[int, ...] = ()  # of the columns in the file, from 1, where some are taken out
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -39,6 +41,10 @@ class Table:
 
     def name(self, column: int) -> str:
         return self.names[column] if self.names else ""
+
+    def position(self, column: int) -> int:
+        """Return the number by which the user knows a column."""
+        return self.positions[column] if self.positions else column + 1
 
     def take(self, rows: slice | Bools) -> "Table":
         """Keep some rows, and drop the unnamed empty columns that this leaves at the end."""
@@ -57,16 +63,18 @@ class Table:
         if self.delimiter is None:  # as text, every failed look-up would be one and the same node
             missing |= np.isin(self.cells[:, column], ERROR_VALUES)
         for row in np.flatnonzero(missing)[:1]:
-            raise self.error(
-                f"the row has no {role} (column {column + 1}); fill it in or remove the row.", row
-            )
+            cell, count = self.cells[row, column], int(missing.sum())
+            place = f"column {self.position(column)}{f' holds {cell}' if cell else ''}"
+            problem = f"the row has no {role} ({place}); fill it in or remove the row."
+            raise self.error(problem + f" {count:,} rows have none." * (count > 1), row)
         return self.cells[:, column]
 
     def check_width(self, width: int) -> None:
+        other = ", or set delimiter (--delimiter)" if self.source.options.settable else ""
         for row in np.flatnonzero((self.cells[:, width:] != "").any(axis=1))[:1]:
             raise self.error(
                 f"the row has more than the table's {width} cells; put quotes around a value "
-                "that holds the delimiter, or set delimiter (--delimiter).",
+                f"that holds the delimiter{other}.",
                 row,
             )
 
@@ -140,5 +148,7 @@ def _rectangle(
         cells[np.arange(width) < widths[:, None]] = flat
     filled = cells.astype(bool)
     margin = int(filled.any(axis=0).argmax()) if delimiter is None and filled.any() else 0
-    table = Table(source, cells[:, margin:], lines, delimiter)
-    return table.take(np.asarray(filled.any(axis=1)))
+    rows = filled.any(axis=1)
+    ragged = delimiter is not None and bool((widths[rows] != width).any())
+    table = Table(source, cells[:, margin:], lines, delimiter, ragged=ragged)
+    return table.take(np.asarray(rows))

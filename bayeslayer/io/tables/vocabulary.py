@@ -96,6 +96,10 @@ WEAK_OUTCOMES = _words(
     "y class target link linked edge exists present connected interaction interacts observed "
     "positive true real gold binds interacting associated tie"
 )
+NEGATIONS = _words("negated isnegated negation not isnot refuted")
+# Under these names, positive and negative are the signs of links, and not verdicts on them.
+SIGNED = _words("interaction link edge tie")
+SIGNS = _words("positive negative pos neg +1 1 -1")
 # The last word of a column's name, which may be followed by one of CODE_WORDS.
 LAYER_WORDS = _words(
     "layer relation relationship type kind category product commodity item sector mode channel "
@@ -105,7 +109,29 @@ CODE_WORDS = _words("id code name label no number 2 4 6")
 RECORD_WORDS = _words(
     "id ids uid suid index idx code pmid pmids pubmed doi url reference references author year yr "
     "month day date period timestamp datetime pvalue pval padj qvalue fdr rank remark remarks note "
-    "notes comment comments description split fold taxid taxon lat lon latitude longitude"
+    "notes comment comments description split fold taxid taxon lat lon latitude longitude citation"
+)
+# A column with one of these words describes its row, and its 0 does not say "no link".
+DESCRIBING_WORDS = _words(
+    "p pval pvalue padj qval qvalue evalue fdr significance error se sd stderr variance distance "
+    "dist lag delay hops mismatches rank quality grade tier length size age mass validated "
+    "verified curated reviewed confirmed"
+)
+# A 0 under one of these does say "no link".
+AMOUNT_WORDS = _words(
+    "weight count n num number freq frequency amount value val flow trade volume quantity qty "
+    "total strength intensity abundance score similarity duration usd eur kg t v w"
+)
+KIND_WORDS = _words("type kind category class")
+# Kinds of node that are numbered apart. The words of one row may share their numbers.
+_KINDS = (
+    _words("drug compound chemical ligand molecule"),
+    _words("protein gene target receptor enzyme"),
+    _words("disease phenotype indication disorder"),
+    _words("user customer person member student actor author"),
+    _words("item product movie film book song paper article course"),
+    *map(_words, ("mirna", "lncrna", "circrna", "pathway", "microbe", "effect", "plant", "site")),
+    *map(_words, ("pollinator", "host", "virus parasite pathogen", "group club event", "country")),
 )
 # The first word of the name of a column that may be made from the others.
 SUMMARY_WORDS = _words(
@@ -147,9 +173,32 @@ def twins(names: Sequence[str]) -> tuple[int, int] | None:
     for column, part in enumerate(parts):
         for n, word in enumerate(part):
             twin, third = ((*part[:n], x, *part[n + 1 :]) for x in (other.get(word, ""), "3"))
-            if len(part) > 1 and twin in places and third not in places:
+            about_end = not {*KIND_WORDS}.isdisjoint(part)
+            if len(part) > 1 and twin in places and third not in places and not about_end:
                 return column, places[twin]
     return None
+
+
+def kind_columns(names: Sequence[str], ends: tuple[int, int]) -> tuple[int, int] | None:
+    """Find 'x_type' and 'y_type' beside the ends 'x_id' and 'y_id'."""
+    parts = [set(words(name)) for name in names]
+    first, second = (parts[end] for end in ends)
+    typed = [n for n, part in enumerate(parts) if n not in ends and part & {*KIND_WORDS}]
+    sources, targets = (
+        [n for n in typed if own and own <= parts[n] and parts[n].isdisjoint(other)]
+        for own, other in ((first - second, second - first), (second - first, first - second))
+    )
+    return (sources[0], targets[0]) if sources and targets else None
+
+
+def kinds_named(*ends: str) -> tuple[str, str] | None:
+    """Return 'drug' and 'protein' for 'Drug ID' and 'gene_id': the first words of their rows."""
+    found = []
+    for name in ends:
+        key = re.sub(r"s?(id|idx|index|no|number|code)?s?[12ab]?$", "", simplified(name), count=1)
+        said = {key, *words(name)}
+        found.append([row[0] for row in _KINDS if not said.isdisjoint(row)])
+    return (found[0][0], found[1][0]) if all(len(kinds) == 1 for kinds in found) else None
 
 
 def are_triples(*ends: str) -> bool:

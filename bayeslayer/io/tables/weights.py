@@ -53,6 +53,13 @@ def says_yes(cell: str) -> bool | None:
     return TRUTH.get(f"{number:g}" if number in (-1, 0, 1) else cell.casefold())
 
 
+def says_not(cell: str) -> bool | None:
+    """Read a column that negates its row. A gap is no negation."""
+    if cell.upper().split("|")[0] in ("NOT", "NEGATED"):
+        return True
+    return False if is_missing(cell) else says_yes(cell)
+
+
 def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(cell) for pattern in _NUMBER.values())
 
@@ -76,7 +83,9 @@ def link_weights(table: Table, column: int) -> Floats:
     """Return the weight of each row. A row that lacks one is a link all the same."""
     table, missing = _blanked(table, [column])
     note_missing_weights(table.source, int(missing.sum()), table.lines[missing.argmax()])
-    return np.where(missing, 1, read_weights(table, [column]))[:, 0]
+    unweighted = " If the column is no weight, set columns (--columns) to weight=none."
+    advice = unweighted * ("weight" not in table.source.options.columns)
+    return np.where(missing, 1, read_weights(table, [column], advice))[:, 0]
 
 
 def cell_weights(table: Table, columns: Sequence[int]) -> Floats:
@@ -112,7 +121,7 @@ def _blanked(table: Table, columns: Sequence[int]) -> tuple[Table, Bools]:
     return table, missing
 
 
-def read_weights(table: Table, columns: Sequence[int]) -> np.ndarray:
+def read_weights(table: Table, columns: Sequence[int], advice: str = "") -> np.ndarray:
     """Return the numbers in some columns. An empty cell is 0."""
     codes, texts = pd.factorize(table.cells[:, columns].ravel())
     # A workbook's numbers reach us with a point, however they are shown.
@@ -134,8 +143,8 @@ def read_weights(table: Table, columns: Sequence[int]) -> np.ndarray:
         marks = np.isnan(numbers[codes[cell]]) and is_number(text)
         fix = "set decimal (--decimal) and use one mark" if marks else "use a number of 0 or more"
         raise table.error(
-            f"the weight in column {columns[cell % len(columns)] + 1} is {text[:50]!r}; {fix}, "
-            "or remove the row.",
+            f"the weight in column {table.position(columns[cell % len(columns)])} is "
+            f"{text[:50]!r}; {fix}, or remove the row.{advice}",
             cell // len(columns),
         )
     return numbers[codes].reshape(len(table), len(columns))

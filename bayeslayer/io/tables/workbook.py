@@ -3,7 +3,8 @@
 import datetime
 import re
 import warnings
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from io import BytesIO
 from itertools import islice
@@ -19,12 +20,32 @@ if TYPE_CHECKING:
     from openpyxl.cell import Cell
     from openpyxl.worksheet.worksheet import Worksheet
 
-ERROR_VALUES = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!")
+_NO_RESULT = "#UNCALCULATED FORMULA"
+ERROR_VALUES = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", _NO_RESULT)
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
 
 def sheet_rows(source: Source) -> list[Row]:
     with _opened(source) as sheets:
-        return list(_rows(source, _choose(source, sheets), note_dates=source.options.dates is None))
+        sheet = _choose(source, sheets)
+        formulas = _formulas(source, sheet.title)
+        return list(_rows(source, sheet, source.options.dates is None, formulas))
+
+
+def _formulas(source: Source, title: str) -> set[tuple[int, int]]:
+    """Return the line and the place of each cell that holds a formula."""
+    with zipfile.ZipFile(BytesIO(source.data)) as archive:
+        names = (name for name in archive.namelist() if "worksheets/" in name)
+        if not any(_FORMULA.search(archive.read(name)) for name in names):
+            return set()
+    with _opened(source, results=False) as sheets:
+        sheet = next(sheet for sheet in sheets if sheet.title == title)
+        return {
+            (line, place)
+            for line, row in _cells(source, sheet)
+            for place, cell in enumerate(row)
+            if cell.data_type == "f"
+        }
 
 
 def sheet_titles(source: Source) -> list[str]:
@@ -33,12 +54,12 @@ def sheet_titles(source: Source) -> list[str]:
 
 
 @contextmanager
-def _opened(source: Source) -> Iterator[list["Worksheet"]]:
+def _opened(source: Source, results: bool = True) -> Iterator[list["Worksheet"]]:
     import openpyxl
 
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and other decoration
-            book = openpyxl.load_workbook(BytesIO(source.data), read_only=True, data_only=True)
+            book = openpyxl.load_workbook(BytesIO(source.data), read_only=True, data_only=results)
             yield book.worksheets
     except InputError:
         raise
@@ -67,14 +88,29 @@ def _choose(source: Source, sheets: list["Worksheet"]) -> "Worksheet":
     return named[0]
 
 
-def _rows(source: Source, sheet: "Worksheet", note_dates: bool = False) -> Iterator[Row]:
+def _cells(source: Source, sheet: "Worksheet") -> Iterator[tuple[int, Sequence["Cell"]]]:
     sheet.reset_dimensions()  # some programs record a wrong extent
     size = 0
     for line, row in enumerate(sheet.iter_rows(), 1):
         size += len(row)
         source.check_size(size, limits.CELLS, "cells")
         source.check_size(line, limits.LINES, "lines")
+        yield line, row
+
+
+def _rows(
+    source: Source,
+    sheet: "Worksheet",
+    note_dates: bool = False,
+    formulas: Collection[tuple[int, int]] = (),
+) -> Iterator[Row]:
+    results = set()
+    for line, row in _cells(source, sheet):
         cells = [_text(cell) for cell in row]
+        for place in (n for n in range(len(row) if formulas else 0) if (line, n) in formulas):
+            if row[place].value is None and row[place].data_type == "n":  # and not an empty text
+                cells[place] = _NO_RESULT
+            results.add(cells[place])
         if not any(cells) or (COMMENT.match(cells[0]) and not any(cells[1:])):
             continue
         if note_dates and any(isinstance(cell.value, datetime.date) for cell in row):
@@ -84,6 +120,12 @@ def _rows(source: Source, sheet: "Worksheet", note_dates: bool = False) -> Itera
                 "did not make it from a name such as SEPT2."
             )
         yield line, cells
+    # A program that writes a formula leaves its result out, or puts 0 there.
+    if _NO_RESULT in results or results == {"0"}:
+        source.note(
+            "it has formulas that seem never to have been calculated. Open it in a spreadsheet "
+            "and save it again."
+        )
 
 
 def _text(cell: "Cell") -> str:

@@ -136,7 +136,7 @@ def test_of_two_likely_readings_the_refusal_gives_the_flag_for_each(tmp_path, he
     path = write(tmp_path / "x.txt", table(header, row, pairs))
     flags = re.findall(r"to ((?:\w+=\d ?)+)", refusal(path))
     nets = [read(path, columns=dict(x.split("=") for x in flag.split())) for flag in flags]
-    assert sorted(len(net.layers) > 1 for net in nets) == [False, True]
+    assert {len(net.layers) > 1 for net in nets} == {False, True}
 
 
 @pytest.mark.parametrize("name", ["x.txt", "x.edges", "x.edgelist"])
@@ -154,8 +154,8 @@ def test_a_training_table_with_an_unlabelled_row(tmp_path, cell):
 def test_a_column_that_may_mark_non_links_is_noted_with_its_flag(tmp_path):
     path = write(tmp_path / "x.csv", table("from,to,relation,active", "{a},{b},{layer},{bit}"))
     assert "If 0 under 'active' marks a pair that is none" in notes(read(path))
-    assert "weight=4" in notes(read(path))
-    assert links(read(path, True, columns={"weight": 4})) == expected("{layer},{a},{b},{bit}")
+    assert "outcome=4" in notes(read(path))
+    assert links(read(path, True, columns={"outcome": 4})) == expected("{layer},{a},{b},{bit}")
 
 
 def test_two_organisms_are_noted(tmp_path):

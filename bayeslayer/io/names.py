@@ -1,5 +1,0 @@
-"""Moved to ``tables``."""
-
-from bayeslayer.io.tables.vocabulary import simplified
-
-__all__ = ["simplified"]
