@@ -14,11 +14,14 @@ from bayeslayer.cli.options import Keywords, given, refuse
 from bayeslayer.cli.overwriting import protect
 from bayeslayer.io import read, read_labels, read_pairs
 from bayeslayer.io.decoding import tidy
+from bayeslayer.io.kinds import labelled_alike
 from bayeslayer.io.tested import read_tested
+from bayeslayer.network.listed_pairs import node_positions
+from bayeslayer.network.lookup import by_name
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.storage.archive import is_saved_fit
 from bayeslayer.utils.errors import InputError
-from bayeslayer.utils.labels import as_list, unknown_label
+from bayeslayer.utils.labels import NodeIndex, as_list
 
 _DATASET = "dataset:"
 
@@ -53,7 +56,8 @@ def later_network(args: Namespace, net: Multiplex) -> Multiplex:
     """Read --later as the first network was read, and in its direction."""
     ways = set(map(net.is_directed, net.layers))
     told = {"directed": ways.pop(), "undirected": None} if len(ways) == 1 else {}
-    return network(Namespace(**vars(args) | told | {"files": args.later}))
+    later = network(Namespace(**vars(args) | told | {"files": args.later}))
+    return labelled_alike(later, net)
 
 
 def layers(args: Namespace, net: Multiplex) -> list[Hashable] | None:
@@ -78,11 +82,15 @@ def knowledge(args: Namespace, net: Multiplex) -> Keywords:
     found: Keywords = {}
     if args.similar:
         found["similar"] = typed(args.similar, net.layers)
-    if unmeasured := nodes(args, "unknown_nodes", net.nodes):
+    index = by_name(parts_of(net).index, parts_of(net).names)
+    unmeasured = labels(args.unknown_nodes or [], index)
+    for path in given(args, ["unknown_nodes_file"]).values():
+        unmeasured += labels(read_labels(path, encoding=args.encoding), index, f"{path}: ")
+    if unmeasured:
         found["unknown_nodes"] = unmeasured
     for name, path in given(args, ["unknown", "absent"]).items():
         pairs = read_pairs(path, encoding=args.encoding)
-        ends = _known_nodes((node for pair in pairs for node in pair), net.nodes, f"{path}: ")
+        ends = labels((node for pair in pairs for node in pair), index, f"{path}: ")
         found[name] = list(zip(ends[::2], ends[1::2], strict=True))
     return found
 
@@ -93,13 +101,14 @@ def outcomes(args: Namespace, known: list[Hashable], layer: Hashable) -> pd.Data
     return pd.concat(tables, ignore_index=True) if tables else None
 
 
-def nodes(args: Namespace, name: str, known: list[Hashable]) -> list[Hashable] | None:
-    """Return the nodes that a flag names, with those in the file of its twin."""
-    found = _known_nodes(getattr(args, name) or [], known)
-    for path in given(args, [f"{name}_file"]).values():
-        listed = read_labels(path, **given(args, ["encoding"]))
-        found += _known_nodes(listed, known, f"{path}: ")
-    return found or None
+def labels(words: Iterable[str], index: NodeIndex, place: str = "") -> list[Hashable]:
+    """Return the label of the node that each word means. ``place`` begins an error."""
+    if not (words := list(words)):
+        return []
+    try:
+        return index.take(node_positions(typed(words, index.labels), index))
+    except InputError as error:
+        raise InputError(f"{place}{error}") from None
 
 
 def typed(words: Iterable[str], known: Iterable[Hashable]) -> list[Hashable]:
@@ -108,25 +117,17 @@ def typed(words: Iterable[str], known: Iterable[Hashable]) -> list[Hashable]:
     A fit that was saved from Python may have labels that are not text. A table that we wrote may
     have an apostrophe before a label.
     """
-    labels = {str(label): label for label in sorted(known, key=lambda x: isinstance(x, str))}
+    spelt = {str(label): label for label in sorted(known, key=lambda x: isinstance(x, str))}
 
     def find(word: str) -> Hashable:
-        if word in labels:
-            return labels[word]
+        if word in spelt:
+            return spelt[word]
         with suppress(UnicodeError):  # UTF-8 that was typed under an ASCII locale
             word = word.encode(errors="surrogateescape").decode()
         word = tidy(word)
-        return labels.get(word, labels.get(word.removeprefix("'"), word))
+        return spelt.get(word, spelt.get(word.removeprefix("'"), word))
 
     return [find(word) for word in words]
-
-
-def _known_nodes(words: Iterable[str], known: list[Hashable], place: str = "") -> list[Hashable]:
-    found, members = typed(words, known), set(known)
-    for node in found:
-        if node not in members:
-            raise InputError(f"{place}{unknown_label('node', node, known)}")
-    return found
 
 
 def _columns(words: list[str]) -> Keywords:

@@ -3,7 +3,7 @@
 import os
 import warnings
 from argparse import Namespace
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -21,7 +21,7 @@ from bayeslayer.utils.errors import InputError
 from bayeslayer.utils.labels import examples, unknown_label
 
 _TABLES = ("kinds", "names", "attributes")
-_NAMING_NODES = ("nodes", "unknown_nodes", "explain")
+_NAMING_NODES = ("nodes", "sources", "targets", "unknown_nodes", "explain")
 _SIMILARITIES = {"node_similarity": None, "node_distance": True}
 
 
@@ -53,9 +53,9 @@ def _described(args: Namespace) -> Multiplex:
             table = _read(file, net, args)
             with _naming(file):
                 net = net.with_node_similarity(name, table, distance=distance, add_nodes=add)
-    for name, file, table in _pair_tables(args, net):
+    for title, file, table in _pair_tables(args, net):
         with _naming(file):
-            net = net.with_pair_data(table, name, add_nodes=add)
+            net = net.with_pair_data(table, title, add_nodes=add)
     for word, table in _tables(args, "names", net):
         with _naming(word):
             net = net.with_names(table)
@@ -71,6 +71,8 @@ def _require_added(args: Namespace, net: Multiplex) -> None:
     if not any("--add-nodes" in note for note in net.notes):
         return
     words = [word for each in given(args, _NAMING_NODES).values() for word in each]
+    names = {name.casefold() for name in parts_of(net).names}
+    words = [word for word in words if word.casefold() not in names]
     for stray in sorted(set(inputs.typed(words, net.nodes)) - set(net.nodes), key=str)[:1]:
         raise InputError(
             f"{unknown_label('node', stray, net.nodes)} If only a node table has it, add "
@@ -88,7 +90,7 @@ def files(args: Namespace) -> list[str]:
 
 def _tables(args: Namespace, option: str, net: Multiplex) -> list[tuple[str, pd.DataFrame]]:
     """Read a flag's files. Its other words choose among their columns, or the network's own."""
-    words = getattr(args, option, None) or []
+    words = getattr(args, option) or []
     tables = [(x, _read(x, net, args)) for x in words if _is_file(_file_and_sheet(x)[0])]
     wanted = [word for word in words if word not in dict(tables)]
     if not wanted:
@@ -97,13 +99,7 @@ def _tables(args: Namespace, option: str, net: Multiplex) -> list[tuple[str, pd.
     if carried is not None and not tables:
         tables = [(flag(option), carried)]
     held = list(dict.fromkeys(name for _, table in tables for name in table.columns))
-    wanted = inputs.typed(wanted, held)
-    for word in (word for word in wanted if word not in held):
-        columns = f", or use a column: {examples(held, 12)}" if held else ""
-        raise InputError(
-            f"{flag(option)} names {word!r}, which is no file and no node column; check the "
-            f"path{columns}."
-        )
+    wanted = _among(wanted, held, option)
     for word in (word for word, table in tables if not table.columns.isin(wanted).any()):
         raise InputError(f"{flag(option)} names no column of {word}; name one, or leave it out.")
     return [(word, table.loc[:, table.columns.isin(wanted)]) for word, table in tables]
@@ -111,8 +107,9 @@ def _tables(args: Namespace, option: str, net: Multiplex) -> list[tuple[str, pd.
 
 def _pair_tables(args: Namespace, net: Multiplex) -> list[tuple[str | None, str, pd.DataFrame]]:
     """Read each FILE or NAME=FILE of --pair-data. Other words choose among their columns."""
-    tables, wanted = [], []
-    for word in getattr(args, "pair_data", None) or []:
+    tables: list[tuple[str | None, str, pd.DataFrame]] = []
+    wanted: list[Hashable] = []
+    for word in args.pair_data or []:
         name, file = _named_file(word)
         path, sheet = _file_and_sheet(file)
         if tables and not _is_file(path) and file == word:
@@ -122,21 +119,29 @@ def _pair_tables(args: Namespace, net: Multiplex) -> list[tuple[str | None, str,
         tables.append((None if file == word else name, file, read_pair_table(path, net, options)))
     lists = [table for *_, table in tables if table.columns[:2].tolist() == ["source", "target"]]
     held = list(dict.fromkeys(name for table in lists for name in table.columns[2:]))
-    wanted = inputs.typed(wanted, held)
-    for word in (word for word in wanted if word not in held):
-        columns = f", or use a column: {examples(held, 12)}" if held else ""
-        raise InputError(
-            f"--pair-data names {word!r}, which is no file and no column; check the path{columns}."
-        )
+    wanted = _among(wanted, held, "pair_data")
     for table in lists:
         if table.columns[2:].isin(wanted).any():
             table.drop(columns=table.columns[2:].difference(wanted), inplace=True)
     return tables
 
 
+def _among(words: Iterable[Hashable], held: list[Hashable], option: str) -> list[Hashable]:
+    """Return the columns that the words of a flag name."""
+    wanted = inputs.typed(map(str, words), held)
+    for word in (word for word in wanted if word not in held):
+        columns = f", or use a column: {examples(held, 12)}" if held else ""
+        noun = "column" if option == "pair_data" else "node column"
+        raise InputError(
+            f"{flag(option)} names {word!r}, which is no file and no {noun}; check the "
+            f"path{columns}."
+        )
+    return wanted
+
+
 def _read(word: str, net: Multiplex, args: Namespace) -> pd.DataFrame:
     path, sheet = _file_and_sheet(word)
-    return read_node_table(path, net, sheet=sheet, encoding=args.encoding, decimal=args.decimal)
+    return read_node_table(path, net, sheet=sheet, **given(args, ["encoding", "decimal", "labels"]))
 
 
 def _is_file(path: str) -> bool:

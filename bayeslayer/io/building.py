@@ -32,7 +32,7 @@ def build(source: Source, links: Links) -> Multiplex:
     if source.options.dates is not None and "date" not in links.frame:
         raise source.error("its format has no column of dates; drop dates (--dates).")
     if source.options.labels and not links.kinds_stated:
-        raise source.error("it is no matrix without labels; drop labels (--labels).")
+        source.note("it is no matrix without labels, so it took none from their files.")
     links, nodes = without_unknown_ends(source, links, nodes)
     links, nodes = one_spelling(source, links, nodes)
     links, kinds = settle_kinds(source, links)

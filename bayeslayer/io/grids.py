@@ -29,15 +29,7 @@ def numbered_grid(source: Source, name: str, weights: sparse.coo_array, first: i
 
 
 def _with_label_files(source: Source, name: str, weights: sparse.coo_array) -> Links:
-    lists = {}
-    for path in source.options.labels:
-        file = source.other(path, sheet=None, settable=False)
-        lists[file.layer] = label_lines(file)
-    kinds = _kinds_of_axes(source, name, weights.shape, lists)
-    rows, columns = (lists[kind][-size:] for kind, size in zip(kinds, weights.shape, strict=True))
-    for kind, labels in zip(kinds, (rows, columns), strict=True):
-        for twice in pd.Index(labels)[pd.Index(labels).duplicated()][:1]:
-            raise source.error(f"the labels of {kind!r} hold {twice!r} twice; make them differ.")
+    kinds, rows, columns = axis_labels(source, name, weights.shape)
     if rows == columns and not (kinds[0] != kinds[1] and all(map(str.isdecimal, rows))):
         links, kinds = labelled_grid(source, name, weights, rows, rows), (kinds[0], kinds[0])
     else:  # even if the two files share labels
@@ -52,6 +44,20 @@ def _with_label_files(source: Source, name: str, weights: sparse.coo_array) -> L
         members={kinds[0]: set(rows), kinds[1]: set(columns)},
         kinds_stated=True,
     )
+
+
+def axis_labels(
+    source: Source, name: str, shape: tuple[int, int]
+) -> tuple[tuple[str, str], list[str], list[str]]:
+    """Return the kinds of a bare matrix's rows and columns, and their labels from the files."""
+    files = (source.other(path, sheet=None, settable=False) for path in source.options.labels)
+    lists = {file.layer: label_lines(file) for file in files}
+    kinds = _kinds_of_axes(source, name, shape, lists)
+    rows, columns = (lists[kind][-size:] for kind, size in zip(kinds, shape, strict=True))
+    for kind, labels in zip(kinds, (rows, columns), strict=True):
+        for twice in pd.Index(labels)[pd.Index(labels).duplicated()][:1]:
+            raise source.error(f"the labels of {kind!r} hold {twice!r} twice; make them differ.")
+    return kinds, rows, columns
 
 
 def _kinds_of_axes(
@@ -69,7 +75,7 @@ def _kinds_of_axes(
                 "with one line for each."
             )
         fitting.append(exact + headed)
-    readings = list(product(*fitting))
+    readings = list(product(fitting[0], fitting[1]))
     if len(readings) == 1:
         return readings[0]
     for row, column in readings:

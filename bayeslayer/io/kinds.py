@@ -8,8 +8,9 @@ import pandas as pd
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
 from bayeslayer.network.kinds import SIDES_HINT
+from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.utils.errors import counted
-from bayeslayer.utils.labels import natural_order
+from bayeslayer.utils.labels import NodeIndex, natural_order
 
 _ENDS = ("source", "target")
 
@@ -51,6 +52,19 @@ def settle_kinds(source: Source, links: Links) -> tuple[Links, dict[str, str] | 
     return links, _kinds_of_sides(source, links)
 
 
+def labelled_alike(later: Multiplex, net: Multiplex) -> Multiplex:
+    """Put their kinds before the labels of ``later``, if those of ``net`` had to be parted."""
+    parts = parts_of(later)
+    kinds = parts.carried.get("kind") if later.kinds is None and parts.carried is not None else None
+    kinds = later.kinds if kinds is None else kinds
+    if kinds is None or not set(net.nodes).isdisjoint(later.nodes):
+        return later
+    labels = [f"{kinds.get(node)} {node}" for node in later.nodes]
+    if set(net.nodes).isdisjoint(labels):
+        return later
+    return Multiplex(replace(parts, index=NodeIndex(labels), carried=None))
+
+
 def _ends_overlap(frame: pd.DataFrame) -> bool:
     """Say whether no layer keeps its sources apart from its targets."""
     return not any(
@@ -66,7 +80,9 @@ def _with_ends(links: Links, ends: tuple[str, str]) -> Links:
 
 
 def _parted(source: Source, links: Links, said: str) -> tuple[Links, dict[str, str]]:
-    frame, kinds, carried = links.frame, {}, {}
+    frame = links.frame
+    kinds: dict[str, str] = {}
+    carried: dict[str, dict[str, str]] = {}
     for kind, labels in links.members.items():
         kinds |= {f"{kind} {label}": kind for label in natural_order(labels)}
         carried |= {f"{kind} {x}": links.carried[x] for x in labels & links.carried.keys()}

@@ -18,7 +18,7 @@ def read_pairs(path: PathLike, *, encoding: str | None = None) -> list[tuple[str
     """Read a table of two columns, or the source and target of a wider one, such as a ranking."""
     source = Source(as_path(path), Options(encoding=encoding))
     table = split_header(read_table(source))
-    if not len(table):
+    if not len(table) and table.names is None:
         raise source.error("it holds no pairs; write two nodes on each line.")
     roles = named_roles(table)
     if "source" not in roles:

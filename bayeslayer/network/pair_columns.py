@@ -31,7 +31,7 @@ def with_pair_data(
     else:
         parts, i, j = matched_ends(parts, pairs, _WHAT, add_nodes)
         rows = pairs.iloc[:, 2:] if pairs.shape[1] > 2 else pd.DataFrame({"": ["listed"] * len(i)})
-        if loops := np.count_nonzero((i == j) & (i >= 0)):
+        if loops := int(((i == j) & (i >= 0)).sum()):
             parts = parts.noting(
                 f"Set aside {counted(loops, 'row')} of {_WHAT} with one node at both ends."
             )

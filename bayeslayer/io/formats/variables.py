@@ -79,7 +79,8 @@ def _is_incidence(array: Array) -> bool:
         return False
     values = array[array != 0] if isinstance(array, np.ndarray) else array.tocoo().data
     whole = bool(np.isfinite(values).all() and not (values.astype(float) % 1).any())
-    return whole and len(values) < 0.7 * np.prod(array.shape) and len(values) not in array.shape
+    few = len(values) < 0.7 * array.shape[0] * array.shape[1]
+    return whole and few and len(values) not in array.shape
 
 
 def _is_similarity(array: Array) -> bool:

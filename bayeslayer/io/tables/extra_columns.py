@@ -189,6 +189,9 @@ class ExtraColumns:
     def _describes(self, column: int) -> bool:
         """Recognise numbers about the row or about one end, such as a p-value or a trait."""
         parts = words(self.names[column])
+        # A table of all pairs describes no links, so its distances are a layer like the others.
+        if parts[:1] in (["distance"], ["dist"]) and self._lists_most_pairs():
+            return bool(self._says_zero(column).any())
         return not {*parts, "".join(parts)}.isdisjoint(vocabulary.DESCRIBING_WORDS) or (
             any(self._is_trait(column, end) for end in self.ends)
         )

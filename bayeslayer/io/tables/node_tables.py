@@ -1,12 +1,14 @@
 """Tables about nodes: kinds, attributes and similarities. Their labels show their layout."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from bayeslayer.io.grids import axis_labels
 from bayeslayer.io.options import Options
 from bayeslayer.io.restoring import Restorer
 from bayeslayer.io.source import Source, as_path
@@ -27,7 +29,7 @@ from bayeslayer.network.pair_tables import named_ends
 from bayeslayer.utils.arrays import Ints
 from bayeslayer.utils.errors import InputError, counted, warn
 from bayeslayer.utils.files import PathLike
-from bayeslayer.utils.labels import examples
+from bayeslayer.utils.labels import as_list, examples
 
 _LABEL_NAMES = {"", "source", *CATALOGUE_KEYS, *CATALOGUE_LABELS}
 _ENCODINGS = ("cp1252", "latin-1", "cp1251", "gbk", "shift_jis", "euc-kr", "cp1250", "cp1253")
@@ -43,23 +45,43 @@ def read_node_table(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
+    labels: PathLike | Iterable[PathLike] | None = None,
 ) -> pd.DataFrame:
     """Read kinds, attributes or a similarity of the nodes of ``net``, from text or a workbook.
 
     The result is indexed by label, and is ready for ``with_kinds``, ``with_attributes`` or
-    ``with_node_similarity``. The options are those of :func:`read`, but ``decimal`` counts only
-    where the file's own numbers leave the mark open.
+    ``with_node_similarity``.
+
+    Args:
+        path: The file, which may be compressed.
+        net: The network, whose nodes show where the table's labels are.
+        delimiter: One character, "tab", or "space" for any run of spaces and tabs.
+        decimal: The decimal mark, where the file's own numbers leave it open.
+        encoding: The text's encoding, such as "cp1251".
+        sheet: The name, or the position from 1, of a workbook's sheet.
+        labels: Files with one label a line, for a square matrix that has none.
 
     Raises:
         InputError: The file is missing, damaged, ambiguous or too large.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> path = pathlib.Path(tempfile.mkdtemp(), "mass.csv")
+        >>> _ = path.write_text("drug;mass\\nD1;243,5\\nD2;481\\n")
+        >>> bl.read_node_table(path, bl.datasets.load("sample_drugs"))["mass"].tolist()
+        [243.5, 481.0]
     """
     nodes = Restorer(parts_of(net).index.labels)
-    options = Options(delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet)
+    files = () if labels is None else tuple(map(as_path, as_list(labels)))
+    options = Options(
+        delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet, labels=files
+    )
     source = Source(as_path(path), options)
     table = _read(source, nodes)
     if not len(table) or table.width < 2:
         raise source.error("it is no table of nodes; give a column of labels and one of values.")
-    frame = _frame(_with_header(table, nodes), nodes)
+    bare = files and len(table) == table.width and all(map(is_number, table.cells[0]))
+    frame = _frame(_with_labels(table, nodes) if bare else _with_header(table, nodes), nodes)
     for note in source.all_notes():
         warn(note)
     return frame
@@ -79,6 +101,14 @@ def read_pair_table(path: PathLike, net: Multiplex, options: Options) -> pd.Data
     for note in source.all_notes():
         warn(note)
     return frame
+
+
+def _with_labels(table: Table, nodes: Restorer) -> Table:
+    """Label a bare square matrix from the files of labels."""
+    (kind, _), labels, _ = axis_labels(table.source, table.source.layer, (len(table), len(table)))
+    labels = [x if x in nodes or f"{kind} {x}" not in nodes else f"{kind} {x}" for x in labels]
+    cells = np.column_stack([np.array(labels, object), table.cells])
+    return replace(table, cells=cells, names=["", *labels])
 
 
 def _end_columns(table: Table, nodes: Restorer) -> list[int]:

@@ -92,8 +92,8 @@ def named_roles(table: Table) -> Roles:
     for column in stated:
         names[column] = ""
     roles = usual_roles(names, given)
-    while (column := _wrongly_named(table, names, roles, given)) is not None:
-        names[column] = ""
+    while (wrong := _wrongly_named(table, names, roles, given)) is not None:
+        names[wrong] = ""
         roles = usual_roles(names, given)
     keys = [simplified(name) for name in names]
     for role, column in roles.items():
@@ -156,7 +156,7 @@ def _is_index(table: Table, column: int) -> bool:
 
 
 def _ends_with_record(table: Table) -> bool:
-    """Recognise the unnamed last column that holds a time, as SNAP's does, or numbers of articles."""
+    """Recognise an unnamed last column of times, as SNAP has, or of numbers of articles."""
     if table.names is not None or table.width < 3 or len(table) < ENOUGH_ROWS:
         return False
     before, last = table.cells[:1000, :-1], table.cells[:1000, -1]
@@ -283,7 +283,7 @@ def _with_verdicts(table: Table, roles: Roles) -> Roles:
         "outcome": None if "weight" in options.columns else extra.outcome(),
         "negated": extra.negation(),
     }
-    return {x: c for x, c in found.items() if c is not None and x not in options.declined} | roles
+    return {x: c for x, c in found.items() if c is not None} | roles
 
 
 def _note_shared_numbers(table: Table, roles: Roles) -> None:
