@@ -66,11 +66,13 @@ def labelled_alike(later: Multiplex, net: Multiplex) -> Multiplex:
 
 
 def _ends_overlap(frame: pd.DataFrame) -> bool:
-    """Say whether no layer keeps its sources apart from its targets."""
-    return not any(
-        set(rows["source"]).isdisjoint(rows["target"])
-        for _, rows in frame.groupby("layer", sort=False)
-    )
+    """Say whether sources and targets share identifiers in every layer.
+
+    Plain names that are shared, with no link from one to itself, are rather of a single kind.
+    """
+    shared = [{*rows["source"]} & {*rows["target"]} for _, rows in frame.groupby("layer")]
+    numbered = all(any(map(str.isdecimal, label)) for labels in shared for label in labels)
+    return all(shared) and (numbered or bool((frame["source"] == frame["target"]).any()))
 
 
 def _with_ends(links: Links, ends: tuple[str, str]) -> Links:

@@ -123,7 +123,7 @@ def kinds_by_end(parts: Parts, ends: tuple[str, str]) -> dict[Hashable, str]:
     if not sides.any():
         raise InputError(
             "In no layer are the sources apart from the targets; give each node's kind (--kinds) "
-            "in place of the ends. If each kind has its own numbers, read the file with ends."
+            "in place of the ends. Only read(ends=…) parts two kinds that share numbers."
         )
     if parts.kinds is not None:  # a matrix's empty row is of the kind of its other rows
         for kind in range(len(parts.kinds.values)):
