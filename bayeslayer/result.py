@@ -66,7 +66,7 @@ class Result:
     def history(self) -> Annotated[Floats, "steps"]:
         """The objective after each step of EM, from whose result a sampler starts.
 
-        For SVI it is the ELBO at each step, averaged over chains.
+        For SVI it is the ELBO at each step, averaged over chains. For your own draws it is empty.
         """
         return self._fitted.history.copy()
 
@@ -244,6 +244,7 @@ class Result:
         """Return S and T, with a row for each node and a column for each group.
 
         Groups swap between chains, so a sampled fit gives those of the MAP fit that it began from.
+        Your own draws give the means of their first chain.
 
         Example:
             >>> s, t = bl.fit(bl.datasets.load("sample"), "binding").node_vectors()

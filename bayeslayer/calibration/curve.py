@@ -8,6 +8,7 @@ inner folds, or for stage 1 alone by taking the link's counts out.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Annotated, TypeAlias
 
 import numpy as np
@@ -36,6 +37,8 @@ _PRIOR_ODDS = 100  # unless the links say otherwise, no pair is surer than this
 # The whole fit has more links than a fold. Its rates are higher in proportion, but it also ranks
 # better, so only this power of the ratio is undone. On held-out links 0 overstates, 1 understates.
 _RISE = 2 / 3
+# The doubt is drawn at these log rates, from the links' median, and interpolated between them.
+_DRAWS, _GRID = 1000, np.sinh(np.linspace(-4, 3, 200))
 _STEP = 1e-4  # of the central differences
 
 
@@ -53,8 +56,12 @@ class Curve:
 
     def draw(self, rng: np.random.Generator) -> "Curve":
         """Return the curve of one draw of the parameters. It still rises."""
-        drawn = rng.multivariate_normal(self.parameters, self.covariance, method="cholesky")
-        return replace(self, parameters=np.r_[drawn[:2], np.maximum(drawn[2:], _LEAST_SLOPE)])
+        return replace(self, parameters=self._draws(rng, 1)[0])
+
+    def doubt(self, rates: PerPair, level: float) -> PerPair:
+        """Return how far a quantile of the log odds of q lies from their value, at each rate."""
+        grid, moves = self._drawn_moves
+        return np.interp(np.log(np.maximum(rates, TINY)), grid, np.quantile(moves, level, axis=0))
 
     def of_any(self, rates: PerPair) -> PerPair:
         """Return q, the probability of a true link before one has looked at the pair."""
@@ -85,6 +92,19 @@ class Curve:
             lambda values: replace(self, parameters=values).probability(target, i, j, rates),
             self.parameters,
         )
+
+    def _draws(self, rng: np.random.Generator, count: int) -> Annotated[Floats, "draws parameters"]:
+        drawn = rng.multivariate_normal(self.parameters, self.covariance, count, method="cholesky")
+        return np.hstack([drawn[:, :2], np.maximum(drawn[:, 2:], _LEAST_SLOPE)])
+
+    @cached_property
+    def _drawn_moves(self) -> tuple[Annotated[Floats, "grid"], Annotated[Floats, "draws grid"]]:
+        """Draws, as the curve is far from linear in its parameters where it nears its ceiling."""
+        grid = np.median(self.bends) + _GRID
+        segments = _segments(self.bends, np.exp(grid))
+        every = [self.parameters, *self._draws(np.random.default_rng(0), _DRAWS)]
+        odds = special.logit([_true_link(each, segments) for each in every])
+        return grid, odds[1:] - odds[0]
 
 
 def curve_of(fitted: Fitted, missing: float) -> Curve:

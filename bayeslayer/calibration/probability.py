@@ -46,26 +46,22 @@ def probability_bounds(
 ) -> tuple[PerPair, PerPair]:
     """Return the ends of a central interval for each pair's probability, which it always holds."""
     scores, target = fitted.score(i, j), fitted.target
-    stated = probabilities(fitted, i, j, scores, missing)
-    sd = np.zeros(len(i))  # of the log odds, from the sources that are normal on that scale
-    if missing is not None and not fitted.outcomes:
-        curve = curve_of(fitted, missing)
-        slopes = curve.gradient(target, i, j, scores / fitted.scale)
-        slopes /= np.maximum(stated * (1 - stated), TINY)
-        sd = np.sqrt(np.einsum("ap,ab,bp->p", slopes, curve.covariance, slopes))
-    # After outcomes, each node's own effect stands for this doubt.
-    new_ends = 0 if fitted.outcomes else 2.0 - target.measured[i] - target.measured[j]
-    node_sd = np.sqrt(new_ends * np.log1p(NEW_NODE_DOUBT**2))
+    levels = (1 - interval) / 2, (1 + interval) / 2
+    new_ends = 2.0 - target.measured[i] - target.measured[j]
+    node_sd = np.sqrt(new_ends * np.log1p(NEW_NODE_DOUBT**2))  # of the log rate
 
     def logit(scores: PerPair) -> PerPair:
         return special.logit(probabilities(fitted, i, j, scores, missing).clip(TINY, _SUREST))
 
     centre, ends = logit(scores), []
-    levels = (1 - interval) / 2, (1 + interval) / 2
-    for z, at_level in zip(special.ndtri(levels), _quantiles(fitted, i, j, levels), strict=True):
-        moves = logit(at_level) - centre, logit(scores * np.exp(z * node_sd)) - centre, z * sd
+    for level, at_level in zip(levels, _quantiles(fitted, i, j, levels), strict=True):
+        z, moves = special.ndtri(level), [logit(at_level) - centre]
+        if missing is not None and not fitted.outcomes:  # whose own doubt is in the quantiles
+            of_curve = curve_of(fitted, missing).doubt(scores / fitted.scale, level)
+            moves.append(np.where(new_ends, logit(scores * np.exp(z * node_sd)) - centre, of_curve))
         distance = np.sqrt(sum(np.maximum(np.sign(z) * move, 0) ** 2 for move in moves))
         ends.append(special.expit(centre + np.sign(z) * distance))
+    stated = probabilities(fitted, i, j, scores, missing)
     return np.minimum(ends[0], stated), np.maximum(ends[1], stated)
 
 

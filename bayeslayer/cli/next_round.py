@@ -19,7 +19,7 @@ def next_command(args: Namespace) -> str:
     one over again, with all of its files of outcomes.
     """
     if not args.save:
-        return shlex.join(["bayeslayer", *_without_dropped(args.words)])
+        return shlex.join(["bayeslayer", *_without_dropped(args)])
     words = ["bayeslayer", "rank", "./" * args.save.startswith("-") + args.save]
     kept = [name for name in RANKING if flag(name) not in _DROPPED]
     for name, value in given(args, [*kept, *question.FLAGS, "encoding", "report", "save"]).items():
@@ -27,10 +27,10 @@ def next_command(args: Namespace) -> str:
     return shlex.join(words)
 
 
-def _without_dropped(words: list[str]) -> Iterator[str]:
-    rest = iter(words)
+def _without_dropped(args: Namespace) -> Iterator[str]:
+    rest = iter(args.words)
     for word in rest:
         if word in _DROPPED:
             next(rest)
-        elif word.partition("=")[0] not in _DROPPED and not word.startswith("-o"):
+        elif word.partition("=")[0] not in _DROPPED and word != f"-o{args.output}":
             yield word

@@ -70,16 +70,18 @@ def _one_layer(
         results.choose(args, net.nodes, parts_of(net).names),
     )
     target = describe_target(net, layer, settings.counts, **known)
-    model = settings.model
-    if not target.n_links and args.similar and model == "adaptive":
-        model = "paper"  # which serves where there is nothing to learn from
+    models = [settings.model]
+    if not target.n_links and args.similar:
         refuse(args, ["missing"], f"needs a layer with links, and {layer!r} has none; leave it out")
-    refuse_unused(args, [model])
+        models += ["paper"] * (settings.model == "adaptive")  # whose flags such a layer once took
+    refuse_unused(args, models)
     outcomes = inputs.outcomes(args, net.nodes, target.name)
 
     evaluation = _evaluation(net, layer, known, args, messages) if args.hidden else None
     with messages.long_work():
         result = fit(net, layer, **given(args, FITTING), **known)
+    if args.empty_rate is not None and result.settings["model"] != "paper":
+        messages.note("--empty-rate was not used; it is for --model paper.")
     if outcomes is not None:
         result = result.update(outcomes)
     if args.save:

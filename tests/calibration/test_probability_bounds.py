@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from networks import gaps, network
+from scipy import special
 
 import bayeslayer as bl
 from bayeslayer.calibration.curve import curve_of
@@ -39,6 +40,15 @@ def test_a_node_never_measured_has_wider_bounds():
     never = (table["source"] == 59) | (table["target"] == 59)
     width = np.log(table["probability_upper"] / table["probability_lower"])
     assert width[never].median() > 1.5 * width[~never].median()
+
+
+def test_the_curves_doubt_is_that_of_its_draws_even_near_its_ceiling():
+    fitted = fitted_of(bl.fit(bl.datasets.load("sample"), "binding"))
+    curve, rng, rates = curve_of(fitted, 0.2), np.random.default_rng(1), np.geomspace(0.01, 5, 20)
+    drawn = [curve.draw(rng).of_any(rates) for _ in range(1000)]
+    for level in (0.05, 0.95):
+        stated = special.expit(special.logit(curve.of_any(rates)) + curve.doubt(rates, level))
+        np.testing.assert_allclose(stated, np.quantile(drawn, level, axis=0), atol=0.025)
 
 
 def test_the_curve_is_fitted_once_for_a_share(sampled):

@@ -68,6 +68,46 @@ def test_explain_adds_up_to_the_score(run, result):
     assert table["score"].sum() == pytest.approx(result.score("ARLO1", "ARLO2")[0], rel=1e-4)
 
 
+def test_explain_folds_negligible_terms_in_print_but_not_in_a_file(run, result):
+    result.save("fit")
+    printed, terms = run("rank fit --explain ARLO1 ARLO2")[0], result.explain("ARLO1", "ARLO2")
+    assert printed["term"].iloc[-1] == f"{len(terms) - len(printed) + 1} negligible terms"
+    assert printed["score"][:-1].min() >= terms.sum() / 1000
+    run("rank fit --explain ARLO1 ARLO2 -o terms.csv")
+    assert list(pd.read_csv("terms.csv")["term"]) == list(terms.index)
+
+
+def test_a_question_comes_from_flags_and_files_by_id_or_name(run, net):
+    names = {node: f"{node.title()} protein" for node in net.nodes}
+    result = bl.fit(net.with_names(names), "binding", refine=False)
+    result.save("fit")
+    whole = result.rank(60, missing=0.2)
+    whole.rename_axis("rank").to_csv("all.csv")  # as the report's download has it
+    whole[:3].to_csv("done.tsv", sep="\t", columns=["target_name", "source_name"], index=False)
+    Path("baits.txt").write_text("\n".join(whole["source_name"][:9]))
+    table, said = run(
+        "rank fit --pairs all.csv --exclude done.tsv --sources-file baits.txt --missing 0.2 "
+        "--min-probability 0.1 --graph a.graphml --sources",
+        "fynx1 protein",
+    )
+    question = {"sources": ["FYNX1", *whole["source"][:9]], "min_probability": 0.1}
+    with pytest.warns(bl.DataWarning, match="3 excluded"):
+        assert_same(table, result.rank(missing=0.2, pairs=whole, exclude=whole[:3], **question))
+    assert sum("3 excluded" in line for line in said) == 1
+    assert f"about {table['probability'].sum():.1f} true links" in " ".join(said)
+    assert nx.read_graphml("a.graphml").nodes["ARLO1"]["name"] == "Arlo1 protein"
+
+
+@pytest.mark.slow
+def test_one_command_ranks_the_diseases_of_compounds_by_name(run, data):
+    links, nodes = (str(data / "hetionet" / f"{x}.tsv.gz") for x in ("links", "nodes"))
+    compounds = ["Imatinib", "Metformin", "Acetylsalicylic acid"]
+    flags = ["--kinds", nodes, "kind", "--names", nodes, "name", "--sources", *compounds]
+    table, _ = run("predict --layer treats --per-node 5", links, *flags)
+    assert table["source_name"].value_counts().to_dict() == dict.fromkeys(compounds, 5)
+    assert table["target"].str.startswith("DOID:").all()
+
+
 def test_a_warning_is_one_plain_line(run):
     _, (line,) = run(PREDICT, "--max-iter", "2")
     assert line.startswith("warning: EM stopped after 2 steps")

@@ -5,6 +5,8 @@ from networks import network
 
 import bayeslayer as bl
 
+pytestmark = pytest.mark.filterwarnings("ignore:The names leave out")
+
 NAMES = {0: "Imatinib", 1: "IL 6", 2: "twin", 3: "twin", 4: "CAT", 5: "cat", 6: "=x"}
 
 

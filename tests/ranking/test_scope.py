@@ -95,7 +95,8 @@ def test_any_question_gives_the_whole_ranking_filtered(directed, case, question)
 @pytest.mark.parametrize("by", ["mean", "lower"])
 def test_a_sampled_fit_answers_a_question_too(sampled, by):
     whole = sampled.rank(10**4, by, missing=0.3)
-    table = sampled.rank(by=by, missing=0.3, pairs=whole[::7], exclude=whole[:10])
+    with pytest.warns(bl.DataWarning, match="2 excluded"):
+        table = sampled.rank(by=by, missing=0.3, pairs=whole[::7], exclude=whole[:10])
     columns = ["source", "target", "score", "lower", "probability", "probability_upper"]
     np.testing.assert_allclose(table[columns], whole[14::7][columns], rtol=1e-4)
 

@@ -10,6 +10,7 @@ import pandas as pd
 from bayeslayer.ranking.options import RankOptions
 from bayeslayer.result import Result
 from bayeslayer.scoring.fitted import Fitted
+from bayeslayer.utils.settings import OWN_SAMPLER
 
 
 class Origin(NamedTuple):
@@ -28,6 +29,8 @@ def python_origin(result: Result, ranking: pd.DataFrame) -> Origin:
         return f'bl.write_report(result, "report.html", result.rank({_arguments(options)}))'
 
     fit = f"result = bl.fit(net, {result.layer!r}, {_arguments(result.settings)})"
+    if result.settings["inference"] == OWN_SAMPLER:
+        fit = "result = bl.from_numpyro(model, mcmc)  # your own draws"
     later = {name: value for name, value in ranked.items() if name != "missing"}
     return Origin({}, f"{fit}\n{report(ranked)}", True, report(later))
 
