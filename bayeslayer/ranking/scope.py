@@ -113,8 +113,8 @@ class Scope:
             )
         blocks = self.narrowed(target).blocks
         for option, marked, axis in (("sources", self.sources, 1), ("targets", self.targets, 0)):
-            idle = ~blocks.joins.any(axis=axis)[blocks.kind]
-            if marked is not None and len(nodes := np.flatnonzero(marked & idle)):
+            idle = blocks.joins.sum(axis=axis)[blocks.kind] == 0
+            if marked is not None and len(nodes := np.flatnonzero(marked & idle).tolist()):
                 found.append(
                     f"Layer {target.name!r} does not join the kinds asked for, so {len(nodes):,} "
                     f"of the {option} can have no pair: {examples(map(target.name_of, nodes))}."
