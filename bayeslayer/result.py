@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayeslayer.checks import diagnostics, predictive
 from bayeslayer.explain import attribution
+from bayeslayer.explain.layer_shares import layer_table
 from bayeslayer.explain.support import support_table
 from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.lookup import by_name
@@ -238,7 +239,7 @@ class Result:
         Example:
             >>> layers = bl.fit(bl.datasets.load("sample"), "binding").explain_layers()
         """
-        return attribution.layer_table(self._fitted)
+        return layer_table(self._fitted)
 
     def node_vectors(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return S and T, with a row for each node and a column for each group.

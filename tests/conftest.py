@@ -52,8 +52,8 @@ def float64():
 @pytest.fixture
 def as_if_large(monkeypatch):
     """Give a small network the sparse channels and products of a large one."""
-    monkeypatch.setattr("bayeslayer.evidence.catalogue.DENSE_NODES", 0)
-    monkeypatch.setattr("bayeslayer.models.stack._quicker_dense", lambda *_: False)
+    monkeypatch.setattr("bayeslayer.evidence.channel.DENSE_NODES", 0)
+    monkeypatch.setattr("bayeslayer.models.adaptive.exposures._quicker_dense", lambda *_: False)
 
 
 @pytest.fixture(scope="session", params=[True, False], ids=["directed", "undirected"])

@@ -3,7 +3,7 @@
 import numpy as np
 
 import bayeslayer as bl
-from bayeslayer.fitting.fit import _prepare
+from bayeslayer.fitting.problem import prepare
 from bayeslayer.utils.settings import Settings
 
 
@@ -66,9 +66,19 @@ def known_pairs(n, directed, unknown=(), unknown_nodes=()):
     return known if directed else known * known.T
 
 
-def prepared(net, layer="a", similar=None, unknown=None, unknown_nodes=None, **options):
-    """Return the target, the auxiliary and the settings that a fit would use."""
-    return _prepare(net, layer, Settings(**options), similar, unknown, unknown_nodes)
+def problem(net, layer="a", similar=None, unknown=None, unknown_nodes=None, **options):
+    """Return the graph context and the settings that a fit would use."""
+    return prepare(net, layer, Settings(**options), similar, unknown, unknown_nodes)
+
+
+def prepared(net, *arguments, **options):
+    """Return the target, the other layers and the settings."""
+    context, settings = problem(net, *arguments, **options)
+    return context.target, context.auxiliary, settings
+
+
+def context_of(net, **options):
+    return problem(net, **options)[0]
 
 
 def domains(n=200, count=20, seen=0.25, unmeasured=0, seed=0):

@@ -63,7 +63,9 @@ def test_only_multiplex_reads_its_own_fields():
 
 
 def test_few_types_are_any():
-    assert sum(len(re.findall(r"\bAny\b", text)) for text in SOURCES.values()) <= 80
+    text = "\n".join(SOURCES.values())
+    aliases = re.findall(r"^(\w+)(?:: TypeAlias)? = Any\b", text, re.MULTILINE)
+    assert len(re.findall(rf"\b({'|'.join(['Any', *aliases])})\b", text)) <= 80
 
 
 def test_every_public_name_is_there_and_documented():

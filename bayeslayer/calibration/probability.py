@@ -86,7 +86,7 @@ def _quantiles(fitted: Fitted, i: Ends, j: Ends, levels: tuple[float, float]) ->
         for part in blocks(len(i), fitted.rates.n_draws // 2):
             found[:, part] = np.quantile(fitted.draws(i[part], j[part]), levels, axis=1)
         return list(found)
-    mean, sd = log_odds(fitted.score(i, j) / fitted.scale), np.zeros(len(i))
+    mean, sd = log_odds(fitted.score(i, j) / fitted.scale), fitted.log_odds_sd(i, j)
     if fitted.outcomes:
         belief = fitted.outcomes.belief(fitted.clues(i, j))
         mean, sd = belief.mean, np.hypot(sd, belief.sd)

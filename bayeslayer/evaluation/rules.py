@@ -7,6 +7,14 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
+from bayeslayer.evidence.kinds.paths import paths_of_three
+from bayeslayer.evidence.node_similarity import jaccard
+from bayeslayer.evidence.rules import (
+    EXTRA_DEGREE,
+    EXTRA_VOTE,
+    l3,
+    nearest_partner,
+)
 from bayeslayer.inference.posterior.top_k import TopK
 from bayeslayer.linalg.patterns import with_values
 from bayeslayer.linalg.rows import BATCH, Rows
@@ -14,14 +22,6 @@ from bayeslayer.linalg.walks import walk
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.parts import Layer
 from bayeslayer.network.target import Target, named_layers, oriented
-from bayeslayer.reranker.likeness import jaccard
-from bayeslayer.reranker.rules import (
-    EXTRA_DEGREE,
-    EXTRA_VOTE,
-    l3,
-    nearest_partner,
-    paths_of_three,
-)
 from bayeslayer.utils.arrays import (
     Ends,
     Ints,
@@ -158,8 +158,8 @@ class L3:
         return l3(self.links, self.directed, i, j)
 
     def hopefuls(self, top_k: BestNonLinks) -> Iterator[Pairs]:
-        first, middle, last = paths_of_three(self.links)
-        for rows, paths in _continued(Rows.of(first, middle), last):
+        first, middle, last = paths_of_three(self.links, not self.directed)
+        for rows, paths in _continued(Rows(first, middle), last):
             row, column = _above(paths @ last, top_k.threshold).nonzero()
             yield rows[row], column
 
@@ -189,13 +189,13 @@ class SimilarNodes:
     alike: Matrix  # s⁴, summed over the user's similarities
 
     def score(self, i: Ends, j: Ends) -> PerPair:
-        alike, back = Rows.of(self.alike), self.links.T.tocsr()
+        alike, back = Rows(self.alike), self.links.T.tocsr()
         return walk(alike, back, i, j).total + walk(alike, self.links, j, i).total
 
     def hopefuls(self, top_k: BestNonLinks) -> Iterator[Pairs]:
         """To pass the threshold, a pair needs over half of it from one of its two ends."""
         for links in (self.links, self.links.T.tocsr())[: 1 + self.directed]:
-            for rows, alike in _continued(Rows.of(self.alike), links):
+            for rows, alike in _continued(Rows(self.alike), links):
                 row, column = _above(alike @ links, top_k.threshold / 2).nonzero()
                 yield (rows[row], column) if links is self.links else (column, rows[row])
 

@@ -13,7 +13,7 @@ from bayeslayer.evaluation.entrants import Method, scores_of
 from bayeslayer.evaluation.grading import Row, grade
 from bayeslayer.evaluation.holdout import Holdout, hold_out, what_came_later
 from bayeslayer.evaluation.rules import best_non_links, named_rule
-from bayeslayer.fitting.fit import fit_quietly
+from bayeslayer.fitting.pipeline import fit_quietly
 from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.target import Target

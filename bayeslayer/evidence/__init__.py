@@ -1,1 +1,1 @@
-"""The channels of the adaptive model: their interface, and one module for each family."""
+"""What speaks for a link. ``base.Evidence`` is the interface, and ``kinds/`` has the kinds."""

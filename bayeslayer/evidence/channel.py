@@ -1,18 +1,39 @@
 """An evidence channel: a non-negative value for every pair, never stored whole if N is large."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.evidence.keys import Key, Reason
 from bayeslayer.linalg import sparse_product
 from bayeslayer.linalg.vectors import row_maxima
 from bayeslayer.utils.arrays import Ends, Floats, Ints, Matrix, PerNode, PerPair, values_at
 
 # What is left of a value after its correction, below this share, is rounding error.
 ROUNDING = 1e-9
+# Up to this many nodes a product is quicker to use as an N × N array. No value depends on this.
+DENSE_NODES = 1000
+
+EvidenceKey: TypeAlias = tuple[Hashable, ...]  # a kind of evidence, and its arguments
+
+
+class Term(NamedTuple):
+    """What identifies one part of a score: a channel, or a family of features."""
+
+    evidence: EvidenceKey
+    name: str  # in ``explain``
+    reason: str = ""  # in a ranking, if it has other words there than its evidence
+    layer: int | None = None  # the position of the other layer that this channel is
+    pooled: bool = False  # it reads the other layers together
+
+    def squared(self) -> "Term":
+        return self._replace(name=f"{self.name}, squared")
+
+    def times_votes(self) -> "Term":
+        """Name the product with the number of layers that hold a pair."""
+        return self._replace(name=f"{self.name} × layers that hold it", pooled=True)
 
 
 @dataclass(frozen=True)
@@ -22,27 +43,29 @@ class Channel:
     ``stored`` may be negative at the target's links only, where it corrects a product.
     """
 
-    key: Key
+    term: Term
     stored: Matrix | Annotated[Floats, "nodes nodes"]  # dense only for a small network
     outer: tuple[Annotated[Floats, "nodes rank"], ...] = ()  # two arrays of a column or two
     chain: sparse_product.Chain = ()
 
     @property
     def name(self) -> str:
-        return self.key.text
-
-    @property
-    def reason(self) -> Reason:
-        return self.key.reason
+        return self.term.name
 
     @property
     def layer(self) -> int | None:
-        return self.key.layer
+        return self.term.layer
+
+    def tabulated(self) -> "Channel":
+        """Return a small network's product as one array."""
+        if not self.chain or self.stored.shape[0] > DENSE_NODES:
+            return self
+        return Channel(self.term, self.dense().astype(np.float32))
 
     def transposed(self) -> "Channel":
         """Return a view, which copies nothing."""
         return Channel(
-            self.key, self.stored.T, self.outer[::-1], sparse_product.transposed(self.chain)
+            self.term, self.stored.T, self.outer[::-1], sparse_product.transposed(self.chain)
         )
 
     def with_columns(self, columns: Ints) -> "Channel":
@@ -106,9 +129,9 @@ class Channel:
         return values
 
 
-def of_chain(key: Key, *chain: Matrix) -> Channel:
+def of_chain(term: Term, *chain: Matrix) -> Channel:
     """Return a channel that is a product and needs no correction."""
-    return Channel(key, sparse.csr_array((chain[0].shape[0], chain[-1].shape[1])), chain=chain)
+    return Channel(term, sparse.csr_array((chain[0].shape[0], chain[-1].shape[1])), chain=chain)
 
 
 def without_noise(values: Floats) -> Floats:

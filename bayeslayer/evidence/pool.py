@@ -1,7 +1,6 @@
 """The pairs that the other layers hold. No link of the target enters, so inner folds share this."""
 
-import weakref
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Annotated, NamedTuple
 
@@ -94,20 +93,3 @@ class Pool:
         cell, codes = pd.factorize(end[pair].astype(np.int64) * len(self.names) + layer)
         parts = self.holders.data, cell.astype(layer.dtype), self.holders.indptr
         return Cells(sparse.csr_array(parts, (len(end), len(codes))), codes // len(self.names))
-
-
-_latest: dict[tuple[tuple[Hashable, int], ...], tuple[Pool, list[weakref.ref[Matrix]]]] = {}
-
-
-def pool_of(layers: Mapping[Hashable, Matrix]) -> Pool:
-    """Return the pool of these very matrices. The latest is kept for as long as they all live."""
-    ordered = {name: layers[name] for name in sorted(layers, key=repr)}
-    key = tuple((name, id(layer)) for name, layer in ordered.items())
-    kept = _latest.get(key)
-    if kept is None:
-        _latest.clear()
-        watches = [
-            weakref.ref(layer, lambda _: _latest.pop(key, None)) for layer in layers.values()
-        ]
-        kept = _latest[key] = Pool(ordered), watches
-    return kept[0]

@@ -6,7 +6,8 @@ from dataclasses import asdict, replace
 import pandas as pd
 
 from bayeslayer.calibration.expectation import expect, shared_variance_of
-from bayeslayer.fitting.fit import check_fits, fit_quietly
+from bayeslayer.fitting.pipeline import fit_quietly
+from bayeslayer.fitting.problem import check_fits
 from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.lookup import by_name
 from bayeslayer.network.multiplex import Multiplex, parts_of, warn_of_undeclared_kinds

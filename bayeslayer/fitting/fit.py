@@ -1,20 +1,12 @@
 """Fitting a layer."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
 
-from bayeslayer.fitting.dispersion import expected_if_overdispersed
+from bayeslayer.fitting.pipeline import fit_quietly
 from bayeslayer.network.listed_pairs import PairList
-from bayeslayer.network.multiplex import Multiplex, parts_of, warn_of_undeclared_kinds
-from bayeslayer.network.target import (
-    AuxiliaryLayers,
-    Target,
-    choose_auxiliary_layers,
-    describe_target,
-)
+from bayeslayer.network.multiplex import Multiplex, warn_of_undeclared_kinds
 from bayeslayer.result import Result
-from bayeslayer.scoring.fitted import Fitted
-from bayeslayer.utils.errors import ConvergenceWarning, InputError, warn
+from bayeslayer.utils.errors import ConvergenceWarning, warn
 from bayeslayer.utils.labels import OneOrMore
 from bayeslayer.utils.settings import Settings
 
@@ -118,97 +110,3 @@ def fit(
     for message in fitted.warnings:
         warn(message, ConvergenceWarning)
     return Result(fitted)
-
-
-def fit_quietly(
-    net: Multiplex,
-    layer: Hashable,
-    settings: Settings,
-    similar: OneOrMore = None,
-    unknown: PairList | None = None,
-    unknown_nodes: OneOrMore = None,
-    absent: PairList | None = None,
-) -> Fitted:
-    """Fit without warning, for a caller that gathers the warnings of many fits."""
-    pairs = unknown, unknown_nodes, absent
-    target, auxiliary, used = _prepare(net, layer, settings, similar, *pairs)
-    from bayeslayer.fitting.pipeline import check_memory, run  # after bad input has been refused
-    from bayeslayer.fitting.second_stage import learn
-
-    notes, count_scale = net.notes, 1.0
-    if not target.n_links:
-        notes.append(
-            f"Layer {target.name!r} has no links to learn from, so the paper's model scores it "
-            "from the similar layers alone."
-        )
-    elif used.counts and used.model == "adaptive":
-        check_memory(target, auxiliary, used)
-        if expected := expected_if_overdispersed(run(target, auxiliary, used.at_the_mode())):
-            count_scale = float(target.links.data.mean())
-            notes.append(
-                f"The counts of layer {target.name!r} are too uneven for a Poisson model, which "
-                f"would expect {expected:,.0f} links where there are {target.n_links:,}; each "
-                f"link counts once, and scores are multiplied by the mean count, {count_scale:.3g}."
-            )
-            warn(notes[-1])
-            target, auxiliary, used = _prepare(
-                net, layer, replace(used, counts=False), similar, *pairs
-            )
-    # The inner folds go first, so that their memory is free again for the whole layer.
-    reranker, why_none = learn(net, target, auxiliary, used) if used.refine else (None, [])
-    fitted = replace(
-        run(target, auxiliary, used),
-        notes=(*notes, *why_none),
-        node_data=parts_of(net).node_data,
-        pair_data=parts_of(net).pair_data,
-        count_scale=count_scale,
-        reranker=reranker,
-    )
-    if fitted.node_data and not fitted.reranker:
-        note = "Attributes and similarities were not used: only the second stage reads them."
-        fitted = replace(fitted, notes=(*fitted.notes, note))
-    return fitted
-
-
-def check_fits(
-    net: Multiplex, targets: list[Target], settings: Settings, similar: OneOrMore = None
-) -> None:
-    """Refuse, before the first of many fits, what any of them would refuse."""
-    for target in targets:
-        _check_counts(target, settings)
-    # The other layers are the same for all, so the target with the most links needs the most.
-    largest = max(targets, key=lambda target: target.links.nnz)
-    prepared = _prepare(net, largest.name, settings, similar)
-    from bayeslayer.fitting.pipeline import check_memory
-
-    check_memory(*prepared)
-
-
-def _check_counts(target: Target, settings: Settings) -> None:
-    if settings.inference == "gibbs" and (target.links.data % 1).any():
-        raise InputError(
-            f"Layer {target.name!r} has weights that are not whole numbers, which Gibbs sampling "
-            "cannot share out; round them, drop counts, or set inference to nuts or svi."
-        )
-
-
-def _prepare(
-    net: Multiplex,
-    layer: Hashable,
-    settings: Settings,
-    similar: OneOrMore,
-    unknown: PairList | None = None,
-    unknown_nodes: OneOrMore = None,
-    absent: PairList | None = None,
-) -> tuple[Target, AuxiliaryLayers, Settings]:
-    target = describe_target(net, layer, settings.counts, similar, unknown, unknown_nodes, absent)
-    if not target.n_links and similar is not None and settings.model == "adaptive":
-        if settings.inference == "gibbs":
-            raise InputError(
-                f"Layer {target.name!r} has no links, so the paper's model serves, which has no "
-                "Gibbs sampler; set inference to nuts or svi."
-            )
-        settings = settings.for_model("paper")
-    _check_counts(target, settings)
-    settings = settings.completed()
-    return target, choose_auxiliary_layers(net, target, settings, similar), settings

@@ -10,11 +10,10 @@ from numpyro import handlers
 from numpyro.infer import MCMC
 from numpyro.primitives import Messenger
 
-from bayeslayer.checks.diagnostics import complaints
 from bayeslayer.checks.pointwise import measured_pairs
+from bayeslayer.fitting import first_stage
 from bayeslayer.fitting.to_numpyro import Built, built_of
 from bayeslayer.inference.posterior.rates import Rates
-from bayeslayer.inference.posterior.unmeasured import with_stand_in
 from bayeslayer.models.base import NumpyParams
 from bayeslayer.result import Result
 from bayeslayer.scoring.fitted import Fitted
@@ -157,30 +156,28 @@ def _numbers(site: str, values: ArrayLike) -> np.ndarray:
 def _fitted(
     built: Built, by_chain: NumpyParams, stats: NumpyParams, given: Mapping[str, ArrayLike]
 ) -> Fitted:
-    model, channels, target, auxiliary, settings, notes = built
+    model, channels, context, settings, notes = built
     chains, draws = next(iter(by_chain.values())).shape[:2]
     settings = replace(settings, inference=OWN_SAMPLER, chains=chains, draws=draws)
     settings = replace(settings, warmup=None, thin=None, target_accept=None)
-    terms = model.terms({site: x.reshape(-1, *x.shape[2:]) for site, x in by_chain.items()})
-    fold = 0 if target.directed else 1 if settings.model == "adaptive" else 0.5
-    rates = Rates.of(terms, channels, fold)
+    joined = {site: x.reshape(-1, *x.shape[2:]) for site, x in by_chain.items()}
+    terms = model.terms(joined)
+    rates = first_stage.rates_of(terms, channels, context.target, settings)
     if "E" in given:
         _check_rates(given["E"], rates, built)
-    if channels and not target.measured.all():
-        rates = with_stand_in(rates, target, auxiliary)
     left, right = (terms[side][:draws].mean(axis=0, dtype=float) for side in ("left", "right"))
     if others := [str(site) for site in given if site not in by_chain and site != "E"]:
         notes += (f"The scores rest on {', '.join(by_chain)}, and not on {', '.join(others)}.",)
-    fitted = Fitted(target, auxiliary, settings, rates, (left, right), np.zeros(0), stats, notes)
-    return replace(fitted, warnings=tuple(complaints(fitted)))
+    fitted = first_stage.fitted_from(context, settings, rates, (left, right), np.zeros(0), stats)
+    return replace(fitted, notes=notes)
 
 
 def _check_rates(drawn: ArrayLike, rates: Rates, built: Built) -> None:
     """Refuse a changed model that has other rates: we would rank by ours without a word."""
-    n, drawn = built.target.n_nodes, np.asarray(drawn)
+    n, drawn = built.context.target.n_nodes, np.asarray(drawn)
     if drawn.shape[-2:] != (n, n) or drawn.size != rates.n_draws * n * n:
         return
-    theirs, (i, j) = drawn.reshape(-1, n, n)[0], measured_pairs(built.target)
+    theirs, (i, j) = drawn.reshape(-1, n, n)[0], measured_pairs(built.context.target)
     ours = rates.draw(0).at(i, j)[:, 0]
     forms = [theirs[i, j]]
     if not rates.directed:  # their E may be that of one direction

@@ -1,126 +1,63 @@
-"""The stages of one fit: a model's arrays, EM, perhaps a sampler, and the check of its result."""
+"""The whole of one fit, from a network to what a result holds."""
 
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Hashable
 from dataclasses import replace
-from importlib import import_module
 
-import numpy as np
-
-from bayeslayer.checks.diagnostics import complaints
-from bayeslayer.evidence.catalogue import build_channels
-from bayeslayer.evidence.channel import Channel
-from bayeslayer.inference.em import find_mode
-from bayeslayer.inference.posterior.rates import Rates
-from bayeslayer.inference.posterior.unmeasured import with_stand_in
-from bayeslayer.models import adaptive
-from bayeslayer.models.base import Model, Params
-from bayeslayer.network.target import AuxiliaryLayers, Target
+from bayeslayer.evidence.context import GraphContext
+from bayeslayer.fitting import first_stage, second_stage
+from bayeslayer.fitting.dispersion import expected_if_overdispersed
+from bayeslayer.fitting.notes import notes_on_data
+from bayeslayer.fitting.problem import prepare
+from bayeslayer.network.listed_pairs import PairList
+from bayeslayer.network.multiplex import Multiplex
+from bayeslayer.scoring.amounts import fit_amounts
 from bayeslayer.scoring.fitted import Fitted
-from bayeslayer.utils.blas import one_blas_thread
-from bayeslayer.utils.errors import InputError
-from bayeslayer.utils.memory import require_memory
+from bayeslayer.utils.errors import warn
+from bayeslayer.utils.labels import OneOrMore
 from bayeslayer.utils.settings import Settings
 
-# Above these, float32 loses a weight of 1 beside the rate of an empty pair, or a count's last unit.
-_FLOAT32_EMPTY_RATE = 1e3
-_FLOAT32_COUNT = 2**24
-# NUTS accepts a step by a difference of log densities, each a sum of a term for every event and
-# parameter. Above this many terms float32 rounds that by 0.01 or more, and the steps shrink to 0.
-_FLOAT32_TERMS = 20_000
+
+def fit_quietly(
+    net: Multiplex,
+    layer: Hashable,
+    settings: Settings,
+    similar: OneOrMore = None,
+    unknown: PairList | None = None,
+    unknown_nodes: OneOrMore = None,
+    absent: PairList | None = None,
+) -> Fitted:
+    """Fit both stages. What has not converged is recorded, for the caller to warn of."""
+    given = similar, unknown, unknown_nodes, absent
+    context, settings = prepare(net, layer, settings, *given)
+    notes, count_scale = net.notes, 1.0
+    if note := _uneven_counts(context, settings):
+        warn(note)
+        notes, count_scale = [*notes, note], float(context.target.links.data.mean())
+        context, settings = prepare(net, layer, replace(settings, counts=False), *given)
+
+    # The second stage learns from fits of inner folds. They go first, so that their memory is free
+    # again for the first stage of the whole layer.
+    reranker, why_none = second_stage.learn(net, context, settings)
+    fitted = first_stage.run(context, settings)
+    if reranker:
+        evidence = tuple(dict.fromkeys([*fitted.evidence, *reranker.evidence]))
+        fitted = replace(fitted, reranker=reranker, evidence=evidence)
+    if settings.amounts:
+        fitted = replace(fitted, amounts=fit_amounts(net, fitted))
+    notes += [*why_none, *notes_on_data(net, fitted)]
+    return replace(fitted, notes=tuple(notes), count_scale=count_scale)
 
 
-def build_model(
-    target: Target, auxiliary: AuxiliaryLayers, settings: Settings
-) -> tuple[Model, list[Channel]]:
-    check_memory(target, auxiliary, settings)
-    if settings.model == "adaptive":
-        return adaptive.build(target, auxiliary, settings, build_channels(target, auxiliary))
-    from bayeslayer.models import paper
-
-    return paper.build(target, auxiliary, settings), []
-
-
-@one_blas_thread()
-def run(target: Target, auxiliary: AuxiliaryLayers, settings: Settings) -> Fitted:
-    """Fit, and record what has not converged without warning of it."""
-    with _precision(target, auxiliary, settings):
-        model, channels = build_model(target, auxiliary, settings)
-        if not _needs_no_jax(settings):
-            model = import_module("jax").device_put(model)
-        mode = find_mode(model, settings)
-        _check_finite(mode.params | {"history": mode.history})
-        draws, stats = {site: value[None] for site, value in mode.params.items()}, {}
-        if settings.inference != "map":
-            engine = import_module(f"bayeslayer.inference.{settings.inference}")
-            draws, stats = engine.sample(model, mode.params, settings)
-            draws = {site: value.reshape(-1, *value.shape[2:]) for site, value in draws.items()}
-            _check_finite(draws)
-
-    fold = 0 if target.directed else 1 if settings.model == "adaptive" else 0.5
-    rates, best = Rates.of(model.terms(draws), channels, fold), model.terms(mode.params)
-    if channels and not target.measured.all():
-        rates = with_stand_in(rates, target, auxiliary)
-    vectors = best["left"].astype(float), best["right"].astype(float)
-    history = _mean_elbo(stats["elbo"]) if "elbo" in stats else mode.history
-    fitted = Fitted(target, auxiliary, settings, rates, vectors, history, stats)
-    if fitted.sampled:
-        return replace(fitted, warnings=tuple(complaints(fitted)))
-    if mode.converged or not settings.tol:
-        return fitted
-    warning = (
-        f"EM stopped after {settings.max_iter} steps while its objective was still rising. Raise "
-        f"max_iter, or raise tol above {settings.tol:g}."
-    )
-    return replace(fitted, warnings=(warning,))
-
-
-def _needs_no_jax(settings: Settings) -> bool:
-    return settings.model == "adaptive" and settings.inference == "map"
-
-
-def _precision(
-    target: Target, auxiliary: AuxiliaryLayers, settings: Settings
-) -> AbstractContextManager:
-    if _needs_no_jax(settings):
-        return nullcontext()
-    import jax
-
-    from bayeslayer.linalg.jax_ops import in_float64
-
-    return jax.enable_x64(in_float64() or _needs_float64(target, auxiliary, settings))
-
-
-def _needs_float64(target: Target, auxiliary: AuxiliaryLayers, settings: Settings) -> bool:
-    if settings.model == "paper" and settings.empty_rate > _FLOAT32_EMPTY_RATE:
-        return True
-    if settings.inference == "nuts":
-        counted = (target.links, *(auxiliary.layers.values() if settings.model == "paper" else ()))
-        events = sum(each.sum() for each in counted)
-        if events + target.n_nodes * settings.n_components > _FLOAT32_TERMS:
-            return True
-    layers = (target.links, *auxiliary.layers.values()) if settings.counts else ()
-    return any(((each.data > _FLOAT32_COUNT) | (each.data < 1e-3)).any() for each in layers)
-
-
-def check_memory(target: Target, auxiliary: AuxiliaryLayers, settings: Settings) -> None:
-    """Estimate the peak from the sizes of the largest arrays, and of their copies."""
-    n, k, links = target.n_nodes, settings.n_components, target.links.nnz
-    borrowed = sum(layer.nnz for layer in auxiliary.layers.values())
-    if settings.model == "adaptive":
-        needed = 40 * n * k + links * (12 * k + 1000) + 600 * borrowed
-    else:
-        needed = 40 * n * k + (links + borrowed) * (8 * k + 100)
-    require_memory(needed, "This fit", "lower n_components, or name fewer layers with similar")
-    if settings.inference != "map":
-        needed += 20 * settings.chains * settings.draws * n * (k + 1)
-        require_memory(needed, "Keeping the draws", "lower draws or chains, and raise thin instead")
-
-
-def _check_finite(values: Params) -> None:
-    if not all(np.isfinite(value).all() for value in values.values()):
-        raise InputError("The fit overflowed; rescale the weights to be nearer 1, or drop counts.")
-
-
-def _mean_elbo(elbo: np.ndarray) -> np.ndarray:
-    """Average over chains. A step that overflowed was skipped, and has no value."""
-    return np.ma.masked_invalid(elbo.astype(float)).mean(axis=0).compressed()
+def _uneven_counts(context: GraphContext, settings: Settings) -> str | None:
+    """Return a note if the layer's counts are too uneven to be fitted as counts."""
+    target = context.target
+    if not (target.n_links and settings.counts and settings.model == "adaptive"):
+        return None
+    expected = expected_if_overdispersed(first_stage.run(context, settings.at_the_mode()))
+    if not expected:
+        return None
+    return (
+        f"The counts of layer {target.name!r} are too uneven for a Poisson model, which would "
+        f"expect {expected:,.0f} links where there are {target.n_links:,}; each link counts once, "
+        f"and scores are multiplied by the mean count, {target.links.data.mean():.3g}."
+    ) + " For the size of a link, use amounts=True (--amounts)." * (not settings.amounts)

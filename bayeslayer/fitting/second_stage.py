@@ -1,8 +1,12 @@
 """Fitting stage 1 again in each inner fold, and learning the second stage from those fits."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from bayeslayer.fitting.pipeline import check_memory, run
+from bayeslayer.evidence.context import GraphContext
+from bayeslayer.evidence.registry import Keys, offered
+from bayeslayer.fitting import first_stage
 from bayeslayer.inference.posterior.rates import Rates
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.simhash import similarity
@@ -11,7 +15,6 @@ from bayeslayer.reranker.examples import Examples, examples_of
 from bayeslayer.reranker.folds import Fold, folds_of_links, folds_of_nodes
 from bayeslayer.reranker.record import HeldOut
 from bayeslayer.reranker.reranker import Reranker
-from bayeslayer.reranker.surroundings import Surroundings
 from bayeslayer.reranker.training import train
 from bayeslayer.utils.blas import one_blas_thread
 from bayeslayer.utils.errors import counted
@@ -21,16 +24,18 @@ from bayeslayer.utils.settings import Settings
 # With fewer links or non-links the second stage learns more noise than signal. Data on the nodes
 # lowers the line, because only this stage can use it.
 _LEAST_LINKS, _LEAST_LINKS_WITH_DATA = 60, 30
+_DRAWS_AT_THE_MODE = 50  # of the weights, for the intervals of a MAP fit's probabilities
 
 
 @one_blas_thread()
 def learn(
-    net: Multiplex, target: Target, auxiliary: AuxiliaryLayers, settings: Settings
+    net: Multiplex, context: GraphContext, settings: Settings
 ) -> tuple[Reranker | None, list[str]]:
     """Return the second stage, or a note that says why there is none."""
-    check_memory(target, auxiliary, settings)
-    around = Surroundings(auxiliary, parts_of(net).node_data, target.n_nodes)
-    least = _LEAST_LINKS_WITH_DATA if around.node_data else _LEAST_LINKS
+    if not settings.refine:
+        return None, []
+    target = context.target
+    least = _LEAST_LINKS_WITH_DATA if context.node_data else _LEAST_LINKS
     for noun, count in {"link": target.n_links, "measured non-link": _non_links(target)}.items():
         if count < least:
             note = (
@@ -41,14 +46,23 @@ def learn(
 
     rng = np.random.default_rng(settings.seed)
     of_links, of_nodes = list(folds_of_links(target, rng)), list(folds_of_nodes(target, rng))
-    at_the_mode = settings.at_the_mode()
+    keys, at_the_mode = offered(context), settings.at_the_mode()
     tasks = [
-        (fold, number, _auxiliary_in(fold, net, auxiliary, settings), target, around, at_the_mode)
+        (
+            fold,
+            number,
+            _auxiliary_in(fold, net, context.auxiliary, settings),
+            context,
+            keys,
+            at_the_mode,
+        )
         for number, fold in enumerate(of_links + of_nodes)
     ]
     examples = run_all(_examples, tasks, None, settings.progress)
 
-    n_draws = 0 if settings.inference == "map" else settings.chains * settings.draws
+    n_draws = (
+        _DRAWS_AT_THE_MODE if settings.inference == "map" else settings.chains * settings.draws
+    )
     by_link, by_node = Examples.joined(examples[: len(of_links)]), examples[len(of_links) :]
     correction, held_out = train(by_link, n_draws, settings.seed)
     record = HeldOut.of(by_link, held_out, len(of_links[0].hidden[0]))
@@ -60,14 +74,14 @@ def _examples(
     fold: Fold,
     number: int,
     auxiliary: AuxiliaryLayers,
-    whole: Target,
-    around: Surroundings,
+    whole: GraphContext,
+    keys: Keys,
     settings: Settings,
 ) -> Examples:
     def stage_1() -> Rates:
-        return run(fold.target, auxiliary, settings).rates
+        return first_stage.run(whole.showing(fold.target, auxiliary), settings).rates
 
-    return examples_of(fold, number, stage_1, whole, around, settings.seed)
+    return examples_of(fold, number, stage_1, whole, keys, settings.seed)
 
 
 def _auxiliary_in(
@@ -80,9 +94,7 @@ def _auxiliary_in(
     shown = Multiplex(parts_of(net).with_weights(name, fold.target.links))
     found = similarity(shown, name, settings.bits, settings.metric).clip(lower=0)
     ranked = {other: mu for other, mu in found.items() if other in auxiliary.layers}
-    return AuxiliaryLayers(
-        {other: auxiliary.layers[other] for other in ranked}, ranked, auxiliary.n_chosen
-    )
+    return replace(auxiliary, layers={x: auxiliary.layers[x] for x in ranked}, similarity=ranked)
 
 
 def _non_links(target: Target) -> int:

@@ -9,15 +9,15 @@ from typing import NamedTuple, cast
 from numpyro import handlers
 
 from bayeslayer.evidence.channel import Channel
+from bayeslayer.evidence.context import GraphContext
 from bayeslayer.explain.attribution import group_names
-from bayeslayer.fitting.fit import _prepare
-from bayeslayer.fitting.pipeline import build_model
+from bayeslayer.fitting.first_stage import build_model
+from bayeslayer.fitting.problem import prepare
 from bayeslayer.models import adaptive, paper
 from bayeslayer.models.adaptive import model as adaptive_model
 from bayeslayer.models.base import Model
 from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.multiplex import Multiplex
-from bayeslayer.network.target import AuxiliaryLayers, Target
 from bayeslayer.utils.errors import InputError
 from bayeslayer.utils.labels import OneOrMore
 from bayeslayer.utils.memory import require_memory
@@ -43,8 +43,7 @@ class Built(NamedTuple):
 
     model: Model
     channels: list[Channel]
-    target: Target
-    auxiliary: AuxiliaryLayers
+    context: GraphContext
     settings: Settings
     notes: tuple[str, ...]
 
@@ -66,7 +65,8 @@ class NumPyroModel:
         self._built = built
         self.data: adaptive_model.DenseData | paper.DenseData | None = None
         self._run: Callable[..., None] = built.model.numpyro_model
-        model, channels, target, auxiliary, settings, _ = built
+        model, channels, context, settings, _ = built
+        target, auxiliary = context.target, context.auxiliary
         if settings.model != "adaptive":
             model = cast(paper.Paper, model)
             self._run = partial(model.numpyro_model, factor_prior)
@@ -101,8 +101,8 @@ class NumPyroModel:
     def __repr__(self) -> str:
         form, built = "sparse" if self.data is None else "dense", self._built
         return (
-            f"<NumPyro model: {built.settings.model}, {form}, of layer {built.target.name!r}, with "
-            f"the sites {', '.join(self.dims)}>"
+            f"<NumPyro model: {built.settings.model}, {form}, of layer "
+            f"{built.context.target.name!r}, with the sites {', '.join(self.dims)}>"
         )
 
 
@@ -167,9 +167,8 @@ def numpyro_model(
     # Under a sampler's settings the model avoids the fused kernels, which have no gradient.
     options = n_components, n_similar, counts, bits, metric, empty_rate
     settings = Settings(model, "nuts", *options, chains=1, draws=4, refine=False, priors=priors)
-    target, auxiliary, settings = _prepare(
-        net, layer, settings, similar, unknown, unknown_nodes, absent
-    )
+    context, settings = prepare(net, layer, settings, similar, unknown, unknown_nodes, absent)
+    target = context.target
     if not factor_prior and settings.model == "adaptive":
         raise InputError("The adaptive model needs its priors; leave out factor_prior.")
     if not factor_prior and priors:
@@ -179,11 +178,11 @@ def numpyro_model(
             f"The dense model holds every pair, and {target.n_nodes:,} nodes are too many: its "
             f"limit is {MOST_DENSE_NODES:,}. Leave out dense, which gives the same posterior."
         )
-    sparse_form, channels = build_model(target, auxiliary, settings)
+    sparse_form, channels = build_model(context, settings)
     if dense:
         needed = 16 * (len(channels) + 8) * target.n_nodes**2
         require_memory(needed, "The dense model", "leave out dense")
-    built = Built(sparse_form, channels, target, auxiliary, settings, tuple(net.notes))
+    built = Built(sparse_form, channels, context, settings, tuple(net.notes))
     return NumPyroModel(built, bool(dense), bool(factor_prior))
 
 

@@ -45,3 +45,16 @@ def times_columns(matrix: Matrix, scale: PerNode) -> Matrix:
 def reciprocal(values: Floats) -> Floats:
     """Return 1 / values, and 0 for 0."""
     return np.divide(1, values, np.zeros(len(values)), where=values > 0)
+
+
+def times_rows(scale: PerNode, matrix: Matrix) -> Matrix:
+    """Multiply each row by its scale. The result has its own pattern, without zeros."""
+    data = matrix.data * np.repeat(scale, np.diff(matrix.indptr))
+    result = sparse.csr_array((data, matrix.indices.copy(), matrix.indptr.copy()), matrix.shape)
+    result.eliminate_zeros()
+    return result
+
+
+def row_counts(matrix: Matrix) -> PerNode:
+    """Return the number of entries in each row."""
+    return np.diff(matrix.indptr).astype(float)

@@ -32,10 +32,6 @@ class Rows:
     second: Matrix | None = None
     set_sizes: PerNode | None = None
 
-    @classmethod
-    def of(cls, first: Matrix, second: Matrix | None = None) -> "Rows":
-        return cls(first, second)
-
     @property
     def shape(self) -> tuple[int, int]:
         return self.first.shape[0], (self.first if self.second is None else self.second).shape[1]

@@ -9,10 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayeslayer.evidence.kinds.similar_partners import by_partners
 from bayeslayer.inference.posterior.search import best_pairs
 from bayeslayer.network.target import Target
 from bayeslayer.ranking.query import Query
-from bayeslayer.reranker.proposals import proposed
+from bayeslayer.reranker.candidates import proposed
 from bayeslayer.scoring.cache import codes_of, distinct
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.arrays import Ends, Floats, Ints, NodeMask, Pairs, PerPair, values_at
@@ -77,14 +78,14 @@ def _first_list(fitted: Fitted, query: Query) -> Pairs:
         ]
         if query.per_node:
             count = _LEAST_PROPOSED_FOR_A_NODE + _PROPOSED_A_PAIR * query.per_node
-        lists += proposed(fitted.scene, nodes, count, each=bool(query.per_node))
+        lists += proposed(fitted.context, fitted.evidence, nodes, count, each=bool(query.per_node))
         codes = distinct(np.concatenate([codes_of(target, *pairs) for pairs in lists]))
         fitted.cache["shortlist"] = last = key, codes
     return np.divmod(last[1], target.n_nodes)
 
 
 def _around(fitted: Fitted, i: Ends, j: Ends) -> Iterator[Pairs]:
-    as_source, as_target = fitted.scene.likeness
+    as_source, as_target = (by_partners(fitted.context, x) for x in (True, False))
     pair, alike = as_source.neighbourhoods(i)[i].nonzero()
     yield alike, j[pair]
     pair, alike = as_target.neighbourhoods(j)[j].nonzero()

@@ -10,8 +10,8 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from bayeslayer.reranker.features.catalogue import Values
-from bayeslayer.reranker.features.keys import Feature
+from bayeslayer.evidence.base import Feature
+from bayeslayer.evidence.registry import Values
 from bayeslayer.utils.arrays import Floats, PairMask, PerPair
 
 STAGE_1 = Feature("stage 1", "stage 1", "stage 1", core=True, linear=True)

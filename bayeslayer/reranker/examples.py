@@ -5,14 +5,12 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from bayeslayer.evidence.context import GraphContext
+from bayeslayer.evidence.registry import Keys, Values, describe
 from bayeslayer.inference.posterior.rates import Rates
-from bayeslayer.network.target import Target
 from bayeslayer.reranker.correction import with_stage_1
-from bayeslayer.reranker.features.catalogue import Values, describe
 from bayeslayer.reranker.folds import Fold
 from bayeslayer.reranker.negative_sampler import NegativeSampler
-from bayeslayer.reranker.scene import Scene
-from bayeslayer.reranker.surroundings import Surroundings
 from bayeslayer.utils.arrays import Ints, PairMask, PerPair
 
 _MOST_LINKS = 10_000  # of a fold's hidden links; more would cost time and teach little
@@ -25,7 +23,7 @@ class Examples(NamedTuple):
     values: Values
     rates: PerPair  # in stage 1
     is_link: PairMask
-    rarity: PerPair  # 1 / the chance that a non-link, if the pair were one, would be an example
+    importance: PerPair  # 1 / the chance that a non-link, if the pair were one, would be an example
     share: PerPair  # the chance that a link, if the pair were one, would be an example
     fold: Annotated[Ints, "pairs"]
     pair: Annotated[Ints, "pairs"]  # a non-link has the same number in every fold
@@ -33,7 +31,7 @@ class Examples(NamedTuple):
     @property
     def weight(self) -> PerPair:
         """How many of its fold's non-links an example stands for, or 1 for a link."""
-        return np.where(self.is_link, 1, self.rarity)
+        return np.where(self.is_link, 1, self.importance)
 
     @classmethod
     def joined(cls, parts: Sequence["Examples"]) -> "Examples":
@@ -47,27 +45,27 @@ def examples_of(
     fold: Fold,
     number: int,
     stage_1: Callable[[], Rates],
-    whole: Target,
-    around: Surroundings,
+    whole: GraphContext,
+    keys: Keys,
     seed: int,
 ) -> Examples:
-    """``stage_1`` fits the fold. It is called last, so that it never shares memory with a scene."""
-    scene, rng = Scene(fold.target, around), np.random.default_rng([seed, number])
+    """``stage_1`` fits the fold. It is called last, when the features' matrices are freed."""
+    context, rng = whole.showing(fold.target), np.random.default_rng([seed, number])
     hidden = len(fold.hidden[0])
     taken = np.sort(rng.permutation(hidden)[:_MOST_LINKS])
     draws = int(np.clip(_DRAWS_A_LINK * len(taken), _LEAST_DRAWS, _MOST_DRAWS))
-    sampler = NegativeSampler(scene, fold.nodes, draws)
-    others = sampler.draw(whole, rng)
+    sampler = NegativeSampler(context, keys, fold.nodes, draws)
+    others = sampler.draw(whole.target, rng)
     i, j = (np.r_[own[taken], end] for own, end in zip(fold.hidden, others, strict=True))
-    values, rarity = describe(scene, i, j), sampler.rarity(i, j)
-    del scene, sampler
+    values, importance = describe(context, keys, i, j), sampler.importance_weights(i, j)
+    del context, sampler
     means = stage_1().mean_at(i, j)
     return Examples(
         with_stage_1(values, means),
         means,
         np.arange(len(i)) < len(taken),
-        rarity,
+        importance,
         np.full(len(i), fold.share * len(taken) / hidden),
         np.full(len(i), number),
-        i * whole.n_nodes + j,
+        i * whole.target.n_nodes + j,
     )

@@ -8,41 +8,40 @@ drawn from several proposals, each a product of sparse matrices. A pair stands f
 is the chance of turning up at least once in a Poisson(m) number of draws from each proposal Qᶜ.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy import sparse
 
+from bayeslayer.evidence.context import GraphContext
+from bayeslayer.evidence.registry import Keys, evidence_for
 from bayeslayer.linalg.rows import Rows
+from bayeslayer.linalg.sparse_product import Chain
 from bayeslayer.linalg.walks import walk
 from bayeslayer.network.target import Target
-from bayeslayer.reranker.likeness import scaled, without_hubs
-from bayeslayer.reranker.rules import paths_of_three
-from bayeslayer.reranker.scene import Scene
 from bayeslayer.utils.arrays import (
     Ends,
     Ints,
-    Matrix,
     NodeMask,
     Pairs,
     PerPair,
-    symmetrised,
     values_at,
 )
 
-Chain = tuple[Matrix, ...]  # stands for the product of up to three factors
-
-_SHARP = 3  # the power of likeness, which favours a node's very nearest
-
 
 class NegativeSampler:
-    """The proposals read only what ``scene`` shows. With ``around``, pairs touch a marked node.
+    """The proposals read only what ``context`` shows. With ``around``, pairs touch a marked node.
 
     ``draws`` is m, so that one more proposal leaves the draws of the others as they were.
     """
 
-    def __init__(self, scene: Scene, around: NodeMask | None, draws: float) -> None:
-        chains, directed = list(_proposals(scene)), scene.target.directed
+    def __init__(
+        self, context: GraphContext, keys: Keys, around: NodeMask | None, draws: float
+    ) -> None:
+        order = ["degrees", "paths", "neighbours", "layers", "similar partners"]
+        evidence = evidence_for(
+            context, sorted(keys, key=lambda key: [*order, key[0]].index(key[0]))
+        )
+        chains = [chain for each in evidence for chain in each.proposals()]
+        directed = context.target.directed
         if around is not None:
             marked = sparse.diags_array(around * 1.0, format="csr")
             incoming = [(*chain[:-1], chain[-1] @ marked) for chain in chains] * directed
@@ -60,7 +59,7 @@ class NegativeSampler:
         keep = whole.is_known(i, j) & (values_at(whole.links, i, j) == 0)
         return i[keep], j[keep]
 
-    def rarity(self, i: Ends, j: Ends) -> PerPair:
+    def importance_weights(self, i: Ends, j: Ends) -> PerPair:
         """Return 1/π, which for a pair that was drawn is how many it stands for."""
 
         def expected(chain: Chain) -> PerPair:
@@ -70,28 +69,6 @@ class NegativeSampler:
             return self._each * times / _onward(chain)[0].sum()
 
         return -1 / np.expm1(-sum(map(expected, self._chains)))
-
-
-def _proposals(scene: Scene) -> Iterator[Chain]:
-    """Yield matrices that are symmetric if the layer is undirected."""
-    links, graph, target = scene.links, scene.graph, scene.target
-    busy = np.diff(links.indptr) + 0.5, np.diff(scene.back.indptr) + 0.5
-    ends = list(zip(*target.blocks, strict=True))
-    sources, targets = (sparse.csr_array(np.array(side, float).T) for side in ends)
-    yield sources, targets.T.tocsr()
-    yield scaled(busy[0], sources), scaled(busy[1], targets).T.tocsr()
-    yield paths_of_three(links)
-    if np.diag(target.blocks.joins).any():
-        yield graph, scaled(1 / np.sqrt(np.maximum(scene.degree, 1)), without_hubs(graph))
-    yield (symmetrised(scene.around.votes.sign() + scene.back * target.directed),)
-    everyone = np.arange(target.n_nodes)
-    yield _votes(links, *(each.candidates(everyone).power(_SHARP) for each in scene.likeness))
-    yield _votes(links, scene.around.nearest, scene.around.nearest)
-
-
-def _votes(links: Matrix, sources: Matrix, targets: Matrix) -> Chain:
-    """Return S·A + A·Tᵀ: the links of the look-alikes of either end."""
-    return sparse.hstack([sources, links], "csr"), sparse.vstack([links, targets.T], "csr")
 
 
 def _onward(chain: Chain) -> list[PerPair]:
@@ -120,4 +97,4 @@ def _at(chain: Chain, i: Ends, j: Ends) -> PerPair:
     *head, last = chain
     if not head:
         return values_at(last, i, j)
-    return walk(Rows.of(*head), last.T.tocsr(), i, j).total
+    return walk(Rows(*head), last.T.tocsr(), i, j).total

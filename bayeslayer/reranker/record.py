@@ -6,8 +6,8 @@ from typing import Annotated
 import numpy as np
 import pandas as pd
 
+from bayeslayer.evidence.rules import EXTRA_DEGREE, EXTRA_VOTE
 from bayeslayer.reranker.examples import Examples
-from bayeslayer.reranker.rules import EXTRA_DEGREE, EXTRA_VOTE
 from bayeslayer.utils.arrays import Floats, Ints, PerPair
 
 _DEPTHS = np.outer(10 ** np.arange(1, 12), (1, 3)).ravel()

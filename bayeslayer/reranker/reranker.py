@@ -6,11 +6,12 @@ from typing import Annotated
 
 import numpy as np
 
+from bayeslayer.evidence.channel import Term
+from bayeslayer.evidence.context import GraphContext
+from bayeslayer.evidence.registry import DESCRIBED, Keys, Values, describe
 from bayeslayer.reranker.basis import STAGE_1
 from bayeslayer.reranker.correction import Correction, log_odds, rate_of, with_stage_1
-from bayeslayer.reranker.features.catalogue import DESCRIBED, Values, describe
 from bayeslayer.reranker.record import HeldOut
-from bayeslayer.reranker.scene import Scene
 from bayeslayer.utils.arrays import Ends, Floats, Ints, PerPair
 
 _CACHED = 8192  # pairs whose columns stay in the processor's cache
@@ -24,48 +25,53 @@ class Reranker:
     of_nodes: Correction | None  # for the pairs of a node that was never measured
     held_out: HeldOut
 
-    def scores(self, scene: Scene, i: Ends, j: Ends, rates: PerPair) -> PerPair:
+    @property
+    def evidence(self) -> Keys:
+        return self.of_links.evidence + (self.of_nodes.evidence if self.of_nodes else ())
+
+    def scores(self, context: GraphContext, i: Ends, j: Ends, rates: PerPair) -> PerPair:
         scores = rates.copy()
-        for rows, correction, values in self._described(scene, i, j, rates):
+        for rows, correction, values in self._described(context, i, j, rates):
             scores[rows] = rate_of(log_odds(rates[rows]) + correction.shift(values))
         return scores
 
     def noise(
-        self, scene: Scene, i: Ends, j: Ends, rates: PerPair
+        self, context: GraphContext, i: Ends, j: Ends, rates: PerPair
     ) -> Annotated[Floats, "pairs draws"]:
         """Return how far the draws of the weights move each pair's log odds."""
         noise = np.zeros((len(i), self.of_links.deviations.shape[1]), np.float32)
-        for rows, correction, values in self._described(scene, i, j, rates):
+        for rows, correction, values in self._described(context, i, j, rates):
             noise[rows] = correction.noise(values)
         return noise
 
     def shares(
-        self, scene: Scene, i: Ends, j: Ends, rates: PerPair
-    ) -> tuple[PerPair, dict[str, PerPair]]:
+        self, context: GraphContext, i: Ends, j: Ends, rates: PerPair
+    ) -> tuple[PerPair, dict[Term, PerPair]]:
         """Return stage 1's share of each score, and each family's.
 
         They are in proportion to how far each lifts the log odds above those of a usual non-link.
         One that lowers them gets nothing, and stage 1 gets one unit more, for the usual rate.
         """
-        lifts = {STAGE_1.reason: np.zeros(len(i))}
-        for rows, correction, values in self._described(scene, i, j, rates):
-            for reason, gain in correction.gains(values).items():
-                lifts.setdefault(reason, np.zeros(len(i)))[rows] = np.maximum(gain, 0)
-        lifts[STAGE_1.reason] += 1
+        lifts = {STAGE_1.term: np.zeros(len(i))}
+        for rows, correction, values in self._described(context, i, j, rates):
+            for term, gain in correction.gains(values).items():
+                lifts.setdefault(term, np.zeros(len(i)))[rows] = np.maximum(gain, 0)
+        lifts[STAGE_1.term] += 1
         total = sum(lifts.values())
-        shares: dict[str, PerPair] = {reason: lift / total for reason, lift in lifts.items()}
-        return shares.pop(STAGE_1.reason), shares
+        shares: dict[Term, PerPair] = {term: lift / total for term, lift in lifts.items()}
+        return shares.pop(STAGE_1.term), shares
 
     def _described(
-        self, scene: Scene, i: Ends, j: Ends, rates: PerPair
+        self, context: GraphContext, i: Ends, j: Ends, rates: PerPair
     ) -> Iterator[tuple[Ints, Correction, Values]]:
-        measured = scene.target.measured[i] & scene.target.measured[j]
-        order = np.argsort(scene.oriented(i, j)[0], kind="stable")  # so a node is expanded once
+        measured = context.target.measured[i] & context.target.measured[j]
+        order = np.argsort(context.oriented(i, j)[0], kind="stable")  # so a node is expanded once
         for correction, marked in ((self.of_links, measured), (self.of_nodes, ~measured)):
             if correction is None:
                 continue
-            for rows in _cut(order[marked[order]], DESCRIBED):
-                values = with_stage_1(describe(scene, i[rows], j[rows]), rates[rows])
+            for rows in _cut(order[marked[order]], DESCRIBED // len(correction.basis.scales)):
+                values = describe(context, correction.evidence, i[rows], j[rows])
+                values = with_stage_1(values, rates[rows])
                 for start in range(0, len(rows), _CACHED):
                     part = slice(start, start + _CACHED)
                     yield rows[part], correction, {key: x[part] for key, x in values.items()}

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from bayeslayer.evidence.base import OTHER_LAYERS
+from bayeslayer.evidence.registry import Values
 from bayeslayer.reranker.basis import STAGE_1, Basis
 from bayeslayer.reranker.correction import Correction, log_odds, rate_of
 from bayeslayer.reranker.examples import Examples
-from bayeslayer.reranker.features.catalogue import Values
-from bayeslayer.reranker.features.layers import SOURCE as OTHER_LAYERS
 from bayeslayer.reranker.logistic import Posterior, Regression
 from bayeslayer.reranker.selection import Sources, useless
 from bayeslayer.utils.arrays import PerPair
@@ -34,17 +34,12 @@ def train(examples: Examples, n_draws: int, seed: int) -> tuple[Correction, PerP
 
     theta, others = found.mode.parameters[:-1], examples.weight * ~examples.is_link
     usual = regression.x @ (others / others.sum()).astype(regression.x.dtype)
-    deviations = np.zeros((len(theta), 0))
-    if n_draws:
-        deviations = (
-            np.random.default_rng(seed)
-            .multivariate_normal(
-                0 * theta, found.covariance[:-1, :-1], n_draws, method="eigh", check_valid="ignore"
-            )
-            .T
-        )
-    deviations = (_TRUST * deviations).astype(np.float32)
-    return Correction(basis, _TRUST * theta, usual.astype(float), deviations), held_out
+    deviations = np.random.default_rng(seed).multivariate_normal(
+        0 * theta, found.covariance[:-1, :-1], n_draws, method="eigh", check_valid="ignore"
+    )
+    deviations = (_TRUST * deviations.T).astype(np.float32)
+    used = tuple(dict.fromkeys(x.evidence for x in values if x.evidence and x.name in basis.scales))
+    return Correction(used, basis, _TRUST * theta, usual.astype(float), deviations), held_out
 
 
 def _regress(examples: Examples, values: Values) -> tuple[Basis, Regression, Posterior, Sources]:
@@ -64,8 +59,11 @@ def _regress(examples: Examples, values: Values) -> tuple[Basis, Regression, Pos
 
     # Folds of whole nodes have the share 1, and each has pairs of its own.
     repeats = np.where(examples.share < 1, len(np.unique(examples.fold)), 1)
-    rarity = np.maximum(examples.rarity, repeats)
-    weight, offset = np.where(y, 1, examples.rarity / rarity), np.log(examples.share * rarity)
+    importance = np.maximum(examples.importance, repeats)
+    weight, offset = (
+        np.where(y, 1, examples.importance / importance),
+        np.log(examples.share * importance),
+    )
     base = examples.values[STAGE_1].astype(float)
     regression = Regression(basis.matrix(examples.values), y, weight, base, offset)
     found = regression.fit(np.array(variance), pd.factorize(np.array(groups))[0])

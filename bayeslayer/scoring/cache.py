@@ -7,17 +7,11 @@ import numpy as np
 
 from bayeslayer.network.target import Target
 from bayeslayer.utils.arrays import Ends, Floats, Ints
+from bayeslayer.utils.cache import Cache
 
 _MOST_KEPT = 2_000_000  # pairs
 
 ByPair = Annotated[Floats, "pairs ..."]
-
-
-class Cache(dict):
-    """Whatever can be worked out again. A copy or a pickle starts empty."""
-
-    def __reduce__(self) -> tuple[type, tuple[()]]:
-        return Cache, ()
 
 
 def codes_of(target: Target, i: Ends, j: Ends) -> Ints:

@@ -1,24 +1,25 @@
 """Everything that a fit leaves behind, as plain arrays, and the scores that follow from it."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated
 
 import numpy as np
 
+from bayeslayer.evidence.context import GraphContext
+from bayeslayer.evidence.registry import Keys, core_features
 from bayeslayer.inference.posterior.rates import Rates
 from bayeslayer.network.node_data import NodeData
 from bayeslayer.network.pair_data import PairData
 from bayeslayer.network.target import AuxiliaryLayers, Target
 from bayeslayer.reranker.correction import log_odds, rate_of
-from bayeslayer.reranker.features.catalogue import core_features
 from bayeslayer.reranker.record import HeldOut
 from bayeslayer.reranker.reranker import Reranker
-from bayeslayer.reranker.scene import Scene
-from bayeslayer.reranker.surroundings import Surroundings
-from bayeslayer.scoring.cache import Cache, memoised
+from bayeslayer.scoring.amount_model import AmountModel
+from bayeslayer.scoring.cache import memoised
 from bayeslayer.scoring.outcomes import Clues, Outcomes
 from bayeslayer.utils.arrays import TINY, Ends, Floats, PerPair
+from bayeslayer.utils.cache import Cache
 from bayeslayer.utils.settings import Settings
 
 
@@ -31,11 +32,13 @@ class Fitted:
     vectors: tuple[Annotated[Floats, "nodes k"], Annotated[Floats, "nodes k"]]  # S, T at the mode
     history: Annotated[Floats, "steps"]
     stats: dict[str, Annotated[Floats, "chains steps"]]  # the sampler's
+    evidence: Keys  # in use for features, candidates and witnesses
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  # each way in which the fit has not converged
     node_data: NodeData = field(default_factory=NodeData)
     reranker: Reranker | None = None
     outcomes: Outcomes | None = None
+    amounts: AmountModel | None = None
     count_scale: float = 1.0  # a link's mean count, where counts were too uneven to be fitted
     version_1: bool = False  # first saved in that format
     pair_data: PairData = field(default_factory=dict)
@@ -60,11 +63,16 @@ class Fitted:
         return self.reranker.held_out if self.reranker else None
 
     @property
-    def scene(self) -> Scene:
-        if "scene" not in self.cache:
-            around = Surroundings(self.auxiliary, self.node_data, self.target.n_nodes)
-            self.cache["scene"] = Scene(self.target, around)
-        return self.cache["scene"]
+    def context(self) -> GraphContext:
+        """Return the graph context, with the other layers in the order of their weights."""
+        if "context" not in self.cache:
+            weights, layers = self.layer_weights(), self.auxiliary.layers
+            order = sorted(layers, key=lambda name: -np.mean(weights.get(name, 0)))
+            auxiliary = replace(self.auxiliary, layers={name: layers[name] for name in order})
+            self.cache["context"] = GraphContext(
+                self.target, auxiliary, self.node_data, self.pair_data
+            )
+        return self.cache["context"]
 
     def score(self, i: Ends, j: Ends) -> PerPair:
         """Return each pair's rate, or its posterior mean. It is 0 outside the layer's kinds."""
@@ -82,7 +90,7 @@ class Fitted:
             return self.count_scale * self.rates.mean_at(i, j)
 
         def work(i: Ends, j: Ends) -> PerPair:
-            return reranker.scores(self.scene, i, j, self.rates.mean_at(i, j))
+            return reranker.scores(self.context, i, j, self.rates.mean_at(i, j))
 
         return self.count_scale * memoised(self.cache, "scores", work, self.target, i, j)
 
@@ -98,17 +106,32 @@ class Fitted:
         shift = log_odds(scores / self.scale) - log_odds(means)
         odds = log_odds(draws) + shift[:, None].astype(draws.dtype)
         if self.reranker:
-            odds += self.reranker.noise(self.scene, i, j, means)
+            odds += self.reranker.noise(self.context, i, j, means)
         if self.outcomes:
             odds += self.outcomes.noise(self.clues(i, j), self.rates.n_draws, self.settings.seed)
         draws = rate_of(odds) + TINY
         return draws * (scores / draws.mean(axis=1, dtype=float))[:, None].astype(draws.dtype)
 
+    def log_odds_sd(self, i: Ends, j: Ends) -> PerPair:
+        """Return the doubt about each pair's log odds under a MAP fit, before any outcome.
+
+        It adds up the variance from the second stage's weights, and that of the logarithm of each
+        end's activity, which is 1/(a + d) under a Gamma prior of shape a and with d links.
+        """
+        if self.settings.model != "adaptive":
+            return np.zeros(len(i))
+        (source, target), shapes = self.context.ends(i, j), self.settings.prior_shapes
+        variance = 1 / (shapes["u"] + source.degree[i]) + 1 / (shapes["v"] + target.degree[j])
+        if self.reranker:
+            noise = self.reranker.noise(self.context, i, j, self.rates.mean_at(i, j))
+            variance += np.vecdot(noise, noise) / max(noise.shape[1], 1)
+        return np.sqrt(variance)
+
     def clues(self, i: Ends, j: Ends) -> Clues:
         """Return what the model of outcomes reads of the pairs."""
 
         def work(i: Ends, j: Ends) -> Annotated[Floats, "pairs features"]:
-            self.cache["names"], values = core_features(self.scene, i, j)
+            self.cache["names"], values = core_features(self.context, self.evidence, i, j)
             return values
 
         values = memoised(self.cache, "clues", work, self.target, i, j)

@@ -14,9 +14,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from scipy import sparse, special
 
+from bayeslayer.evidence.base import Feature
+from bayeslayer.linalg.patterns import times_rows
 from bayeslayer.reranker.basis import Scale, varies
-from bayeslayer.reranker.features.keys import Feature
-from bayeslayer.reranker.likeness import scaled
 from bayeslayer.utils.arrays import Ends, Floats, Ints, Matrix, PairMask, PerPair
 
 # Priors, as mean and standard deviation. The level a is that of a typical tested pair.
@@ -126,7 +126,7 @@ def learn(found: Matrix, failed: Matrix, tested: Clues, is_link: PairMask) -> Ou
     for _ in range(_MOST_STEPS):
         belief = Belief(x @ weights + ends @ effects, sd)
         residual, slope = is_link - belief.probability(), belief.slope()
-        of_nodes = ends.T @ scaled(slope, ends) + sparse.eye_array(len(nodes)) / _NODE_SD**2
+        of_nodes = ends.T @ times_rows(slope, ends) + sparse.eye_array(len(nodes)) / _NODE_SD**2
         across = ends.T @ (slope[:, None] * x)
         node_gradient = ends.T @ residual - effects / _NODE_SD**2
         variances = 1 / of_nodes.diagonal()

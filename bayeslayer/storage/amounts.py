@@ -2,7 +2,7 @@
 
 from bayeslayer.scoring.amount_model import AmountModel
 from bayeslayer.scoring.amount_regression import Regression
-from bayeslayer.storage.channels import Saved
+from bayeslayer.storage.values import Saved
 
 
 def encode(model: AmountModel) -> Saved:

@@ -1,6 +1,6 @@
 """The saved form of a fit: a zip of one JSON document and NumPy arrays, with no pickle.
 
-docs/contributing.md describes the layout. Any change to it needs a new ``VERSION``, a migration
+``schema`` has the layout. Any change to it needs a new ``VERSION``, a migration
 from the old one, and a new fixture beside the old ones.
 """
 
@@ -14,14 +14,16 @@ from scipy import sparse
 
 from bayeslayer import __version__
 from bayeslayer.scoring.fitted import Fitted
-from bayeslayer.storage import contents
-from bayeslayer.storage.channels import Saved
+from bayeslayer.storage import schema
+from bayeslayer.storage.migrations import migrated
+from bayeslayer.storage.sizes import check_sizes
+from bayeslayer.storage.values import Saved
 from bayeslayer.utils.errors import InputError
 from bayeslayer.utils.files import PathLike, atomic_write
 from bayeslayer.utils.memory import require_memory
 
 FORMAT = "bayeslayer fit"
-VERSION = 2
+VERSION = 3
 _DOCUMENT = "fit.json"
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, MemoryError),
@@ -41,7 +43,7 @@ def save(fitted: Fitted, path: PathLike) -> None:
         return {"array": f"{len(arrays) - 1}.npy"}
 
     content = {"format": FORMAT, "version": VERSION, "written_by": __version__}
-    content |= contents.encode(fitted)
+    content |= schema.encode(fitted)
     document = json.dumps(content, default=encode)
     with (
         atomic_write(path) as file,
@@ -63,7 +65,9 @@ def load(path: PathLike) -> Fitted:
             document = archive.read(_DOCUMENT)
             _check_version(json.loads(document), path)
             content = json.loads(document, object_hook=lambda value: _decoded(value, archive))
-        return contents.decode(content)
+        fitted = schema.decode(migrated(content))
+        check_sizes(fitted)
+        return fitted
     except PermissionError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from None
     except InputError:

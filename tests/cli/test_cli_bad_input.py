@@ -8,7 +8,7 @@ import pytest
 
 import bayeslayer as bl
 from bayeslayer.cli import main
-from bayeslayer.fitting import pipeline
+from bayeslayer.fitting import first_stage
 
 PREDICT = "predict dataset:sample --layer binding"
 EVALUATE = "evaluate dataset:sample --layer binding"
@@ -147,7 +147,7 @@ def folder(tmp_path_factory):
 @pytest.mark.parametrize(("command", "advice"), CASES.items(), ids=[case[:90] for case in CASES])
 def test_refused_before_any_fit(command, advice, folder, capsys, monkeypatch):
     monkeypatch.chdir(folder)
-    monkeypatch.setattr(pipeline, "run", lambda *_: pytest.fail("a fit was started"))
+    monkeypatch.setattr(first_stage, "run", lambda *_: pytest.fail("a fit was started"))
     monkeypatch.setattr("bayeslayer.cli.messages._SECONDS_TO_CHECK", 600)  # on a busy machine
     before = sorted(folder.rglob("*"))
     assert main(shlex.split(command)) == 2

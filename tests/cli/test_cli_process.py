@@ -172,7 +172,7 @@ def test_ctrl_c_ends_a_long_fit():
     python = [sys.executable, "-X", "importtime", "-c", PRESS.format(when="")]
     endless = [*PREDICT, "--tol", "0", "--max-iter", "100000000"]
     with subprocess.Popen([*python, *endless], stderr=subprocess.PIPE) as process:
-        next(line for line in process.stderr if b"bayeslayer.fitting.pipeline" in line)
+        next(line for line in process.stderr if b"bayeslayer.fitting.first_stage" in line)
         process.send_signal(signal.SIGINT)
         rest = [line for line in process.stderr if not line.startswith(b"import time")]
     assert (process.returncode, rest) == (130, [])

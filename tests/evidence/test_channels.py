@@ -2,19 +2,20 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import gaps, network, non_links, prepared, related_layers
+from networks import context_of, gaps, network, non_links, prepared, related_layers
 from scipy import sparse
 
 import bayeslayer as bl
-from bayeslayer.evidence import catalogue as evidence
 from bayeslayer.evidence import core
+from bayeslayer.evidence.context import GraphContext
+from bayeslayer.evidence.registry import build_channels
 from bayeslayer.linalg import sparse_product
 from bayeslayer.network.multiplex import parts_of
 from bayeslayer.network.target import describe_target
 
 
 def channels_of(net, **options):
-    return {c.name: c for c in evidence.build_channels(*prepared(net, **options)[:2])}
+    return {c.name: c for c in build_channels(context_of(net, **options))}
 
 
 @given(st.integers(0, 999), st.booleans(), st.booleans(), st.sampled_from([0.02, 0.1, 0.4]))
@@ -29,12 +30,12 @@ def test_no_channel_sees_its_own_pairs_link(seed, directed, large, density):
         parts_of(net).with_weights("a", target.links + (added if directed else added + added.T))
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(evidence, "DENSE_NODES", 0 if large else 10)
+        patch.setattr("bayeslayer.evidence.channel.DENSE_NODES", 0 if large else 10)
         if large:  # a core of five or six nodes
             patch.setattr(core, "MOST_NODES", 7)
             patch.setattr(core, "LEAST_NODES", 5)
-        before = evidence.build_channels(target, auxiliary)
-        after = evidence.build_channels(describe_target(linked, "a", **unmeasured), auxiliary)
+        before = build_channels(GraphContext(target, auxiliary))
+        after = build_channels(GraphContext(describe_target(linked, "a", **unmeasured), auxiliary))
     for old, new in zip(before, after, strict=True):
         # Equal but for the last digit of float32, and a zero stays exactly zero.
         np.testing.assert_allclose(new.at(i, j), old.at(i, j), rtol=3e-7, err_msg=old.name)

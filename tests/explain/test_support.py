@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from networks import related_layers
 
 import bayeslayer as bl
-from bayeslayer.explain.support import evidence, parts_by_kind
+from bayeslayer.explain.attribution import reasons
+from bayeslayer.explain.support import evidence
 from bayeslayer.result import fitted_of
 
 N = 24
@@ -93,7 +94,7 @@ def test_each_kind_is_complete_and_strongest_first(directed):
 def test_the_first_clue_follows_the_model_and_is_in_the_evidence(directed):
     _, result, pairs = candidates(directed)
     fitted, (i, j) = fitted_of(result), np.transpose(pairs)
-    parts = parts_by_kind(fitted, i, j)
+    parts = pd.DataFrame({reason.text: x for reason, x in reasons(fitted, i, j).items()})
     np.testing.assert_allclose(parts.sum(axis=1), result.score(i, j), rtol=1e-3)
     for pair, text, (_, own) in zip(pairs, evidence(fitted, i, j), parts.iterrows(), strict=True):
         table = result.support(*pair, 1000)
@@ -146,7 +147,7 @@ def test_look_alikes_by_node_data():
         ranks = nodes["mass"].rank(pct=True)
         assert (abs(ranks[twins["attribute mass"]] - ranks[drug]) <= 0.1).all()
         if table["reason"][0] == "similarity chemistry":
-            assert f"look-alike {named[0]} (by chemistry) links to {protein}" in text
+            assert f"similar node {named[0]} (like {drug} by chemistry) links to {protein}" in text
     assert seen >= {"similarity chemistry", "attribute family"}
 
 

@@ -12,7 +12,9 @@ ALONE = bl.Multiplex.from_matrices({"a": LAYERS["a"]})
 
 @pytest.fixture(autouse=True)
 def no_fit(monkeypatch):
-    monkeypatch.setattr("bayeslayer.fitting.pipeline.find_mode", lambda *_: pytest.fail("fitted"))
+    monkeypatch.setattr(
+        "bayeslayer.fitting.first_stage.find_mode", lambda *_: pytest.fail("fitted")
+    )
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,7 @@ import numpy as np
 from networks import network, prepared, tidy
 from scipy import sparse
 
-from bayeslayer.evidence.channel import Channel
-from bayeslayer.evidence.keys import Key, Reason
+from bayeslayer.evidence.channel import Channel, Term
 from bayeslayer.models import adaptive
 from bayeslayer.models.adaptive.gibbs import Allocated
 
@@ -24,8 +23,7 @@ class World:
             net, n_components=2, counts=counts, inference=inference, progress=False, **options
         )
         self.channels = [
-            Channel(Key(Reason.OTHER_LAYERS, name), auxiliary.layers[name].toarray())
-            for name in "bc"
+            Channel(Term(("layers",), name), auxiliary.layers[name].toarray()) for name in "bc"
         ]
         self.model, _ = adaptive.build(self.target, auxiliary, self.settings, self.channels)
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from networks import related_layers
 from scipy import sparse
 
+from bayeslayer.evidence.rules import l3, nearest_partner
 from bayeslayer.linalg import strongest, walks
 from bayeslayer.linalg.rows import Rows
 from bayeslayer.network.blocks import Blocks
-from bayeslayer.reranker.rules import l3, nearest_partner
 
 SEEDS, FORMS = st.integers(0, 9999), st.sampled_from(["stored", "product", "jaccard"])
 

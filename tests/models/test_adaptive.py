@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import gaps, known_pairs, network, prepared, related_layers, tidy, with_kinds
+from networks import gaps, known_pairs, network, prepared, problem, related_layers, tidy, with_kinds
 from numpyro.infer.util import potential_energy
 from scipy import sparse, stats
 
 import bayeslayer as bl
-from bayeslayer.fitting.pipeline import build_model, run
+from bayeslayer.evidence.context import GraphContext
+from bayeslayer.fitting.first_stage import build_model, run
 from bayeslayer.models.adaptive import newton
 from bayeslayer.models.adaptive.exposures import Stack
 from bayeslayer.models.adaptive.exposures_jax import TracedStack
@@ -94,8 +95,8 @@ def test_em_steps_objective_and_numpyro_density_equal_the_naive_ones(case, size,
         known *= pairs
         unmeasured["unknown"] = [(i, j) for i, j in unmeasured.get("unknown", []) if pairs[i, j]]
     options = {"n_components": 3, "counts": counts, **unmeasured}
-    model, channels = build_model(*prepared(net, **options))
-    traced = build_model(*prepared(net, inference="gibbs", **options))[0]
+    model, channels = build_model(*problem(net, **options))
+    traced = build_model(*problem(net, inference="gibbs", **options))[0]
     naive = Naive(net.matrix("a").toarray(), known, channels, model.priors, directed, counts)
     program = bl.numpyro_model(net, "a", **options)
     energy = jax.jit(lambda p: potential_energy(program, (), {}, jax.tree.map(jax.numpy.log, p)))
@@ -119,7 +120,7 @@ def test_both_stacks_sum_a_channel_that_has_every_part(length, as_if_large, floa
     target, rng = prepared(net, **unmeasured)[0], np.random.default_rng(0)
     stored, *chain = (sparse.csr_array(tidy(rng.random((14, 14)) < 0.3, True)) for _ in range(4))
     outer, (u, v) = rng.random((2, 14, 2)), rng.random((2, 14))
-    like = build_model(*prepared(net))[1][0]
+    like = build_model(*problem(net))[1][0]
     channel = replace(like, stored=stored, outer=tuple(outer), chain=tuple(chain[:length]))
     whole = stored + outer[0] @ outer[1].T + reduce(matmul, chain[:length])
     whole *= known_pairs(14, True, **unmeasured)
@@ -133,7 +134,7 @@ def test_both_stacks_sum_a_channel_that_has_every_part(length, as_if_large, floa
 def test_the_score_is_the_rate_at_the_mode_that_plain_em_finds(directed, counts, monkeypatch):
     monkeypatch.setattr(newton, "_CACHED", 500)
     net, options = network(directed=directed, counts=counts), {"n_components": 3, "counts": counts}
-    task = prepared(net, max_iter=60, tol=0, **options)
+    task = problem(net, max_iter=60, tol=0, **options)
     rates, (model, channels) = run(*task).rates, build_model(*task)
     links = net.matrix("a").toarray()
     naive = Naive(links, 1 - np.eye(14), channels, model.priors, directed, counts)
@@ -150,7 +151,7 @@ def test_newtons_step_saves_most_steps_and_keeps_planted_groups():
     group = rng.integers(8, size=1500)
     chance = np.where(group[:, None] == (group + 1) % 8, 0.03, 0.001)
     net = bl.Multiplex.from_matrices({"a": tidy(rng.random(chance.shape) < chance, True)})
-    model = build_model(*prepared(net))[0]
+    model = build_model(*problem(net))[0]
     history = bl.fit(net, "a", refine=False).history
     params = Adaptive.start(model, rng)
     for _ in range(3 * len(history)):
@@ -172,7 +173,7 @@ def test_the_bounded_step_climbs_to_the_peak_of_the_weights_left_free(seed):
 
 @given(st.integers(0, 999), st.booleans())
 def test_the_objective_never_falls(seed, directed):
-    history = run(*prepared(network(directed=directed, seed=seed), max_iter=15, tol=0)).history
+    history = run(*problem(network(directed=directed, seed=seed), max_iter=15, tol=0)).history
     assert (np.diff(history) > -1e-5 * np.abs(history[1:])).all()
     assert history[-1] > history[0]
 
@@ -182,7 +183,7 @@ def test_a_layers_prior_weight_rises_with_its_similarity():
     name, means = next(iter(auxiliary.chosen)), []
     for mu in (0.2, 0.5, 0.9):
         changed = replace(auxiliary, similarity=auxiliary.similarity | {name: mu})
-        model, channels = build_model(target, changed, settings)
+        model, channels = build_model(GraphContext(target, changed), settings)
         means.append(np.divide(*model.priors["w"])[[c.layer for c in channels].index(0)])
     assert means[0] < means[1] < means[2]
 

@@ -69,7 +69,10 @@ def test_a_fold_is_the_same_whether_or_not_its_hidden_links_exist(directed, monk
 def test_a_non_link_turns_up_as_often_as_its_weight_says(directed, around):
     net, pairs = with_kinds(network(24, directed))
     fitted = bl.fit(net, "a", refine=False)._fitted
-    sampler, rng = NegativeSampler(fitted.scene, around, 15), np.random.default_rng(0)
+    sampler, rng = (
+        NegativeSampler(fitted.context, fitted.evidence, around, 15),
+        np.random.default_rng(0),
+    )
     times = np.zeros((24, 24))
     for _ in range(400):
         times[sampler.draw(fitted.target, rng)] += 1
@@ -77,7 +80,7 @@ def test_a_non_link_turns_up_as_often_as_its_weight_says(directed, around):
     possible = (pairs[i, j] > 0) & (True if around is None else around[i] | around[j])
     i, j = i[possible], j[possible]
     assert times[i, j].sum() == times.sum()
-    chance = 1 / sampler.rarity(i, j)
+    chance = 1 / sampler.importance_weights(i, j)
     errors = (times[i, j] / 400 - chance) / np.sqrt(chance * (1 - chance) / 400)
     assert abs(errors).max() < 4.5
     assert errors.std() < 1.3

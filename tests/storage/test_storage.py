@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from networks import non_links, related_layers
 
 import bayeslayer as bl
-from bayeslayer.reranker.features.catalogue import describe
+from bayeslayer.evidence.registry import describe
 from bayeslayer.storage import archive as storage
 
 SAVED = Path(__file__).with_name("saved")
@@ -150,6 +150,8 @@ def test_a_saved_fit_keeps_its_scores_and_the_value_of_every_feature(path):
     fitted, pinned = bl.load(path.with_suffix(".fit"))._fitted, np.load(path)
     i, j = pinned["i"], pinned["j"]
     np.testing.assert_allclose(fitted.score(i, j), pinned["score"], rtol=1e-5)
-    found = {feature.name: x for feature, x in describe(fitted.scene, i, j).items()}
+    found = {
+        feature.name: x for feature, x in describe(fitted.context, fitted.evidence, i, j).items()
+    }
     for name, values in zip(pinned["names"], pinned["values"], strict=True):
         np.testing.assert_allclose(found[name], values, 1e-5, 1e-7, err_msg=name)

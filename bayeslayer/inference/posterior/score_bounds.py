@@ -171,4 +171,4 @@ def _only(
     chain: sparse_product.Chain = (),
 ) -> Channel:
     stored = sparse.csr_array(channel.stored.shape) if stored is None else stored
-    return Channel(channel.key, stored, outer, chain)
+    return Channel(channel.term, stored, outer, chain)

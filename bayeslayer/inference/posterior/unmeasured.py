@@ -10,14 +10,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.evidence.channel import Channel
-from bayeslayer.evidence.degrees import or_typical
-from bayeslayer.evidence.keys import Key, Reason
+from bayeslayer.evidence.channel import Channel, Term
+from bayeslayer.evidence.kinds.degrees import or_typical
 from bayeslayer.inference.posterior.rates import Rates
 from bayeslayer.models.known import rectangles
 from bayeslayer.network.target import AuxiliaryLayers, Target
 from bayeslayer.utils.arrays import values_at
 
+UNMEASURED = Term(("unmeasured",), "typical links of a node never measured")
 _SAMPLE = 200_000
 
 
@@ -50,6 +50,4 @@ def _typical_links(target: Target, auxiliary: AuxiliaryLayers) -> Channel:
     stored = sparse.csr_array((beta * held * ~(measured[i] & measured[j]), (i, j)), links.shape)
     stored.eliminate_zeros()
     rows = np.column_stack([source * ~measured, source * measured])
-    return Channel(
-        Key(Reason.UNMEASURED), stored, (alpha * rows, np.column_stack([end, end * ~measured]))
-    )
+    return Channel(UNMEASURED, stored, (alpha * rows, np.column_stack([end, end * ~measured])))

@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.evidence import catalogue
+from bayeslayer.evidence import channel as channel_module
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.linalg.array_api import Array
 from bayeslayer.linalg.jax_ops import Dense, Sparse, floats
@@ -32,7 +32,7 @@ class TracedStack:
 
     @classmethod
     def of(cls, channels: list[Channel], target: Target) -> "TracedStack":
-        if target.n_nodes <= catalogue.DENSE_NODES:
+        if target.n_nodes <= channel_module.DENSE_NODES:
             known = known_mask(target)
             return cls((Dense(np.concatenate([floats(c.dense() * known) for c in channels])),), ())
         factors = _three_factors([_known_part(channel, target) for channel in channels], target)

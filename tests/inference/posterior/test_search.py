@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from networks import gaps, network, non_links, prepared, with_kinds
+from networks import gaps, network, non_links, problem, with_kinds
 
 import bayeslayer as bl
-from bayeslayer.fitting.pipeline import run
+from bayeslayer.fitting.first_stage import run
 from bayeslayer.inference.posterior import score_bounds
 from bayeslayer.inference.posterior.search import best_pairs
 
@@ -63,7 +63,7 @@ def check(rates, target, pairs, top, chosen=None, **options):
 @pytest.mark.parametrize("directed", [True, False])
 def test_the_search_finds_the_exact_top_and_skips_most_pairs(directed, form, as_if_large, work):
     net = hub_network(directed)
-    fitted = run(*prepared(net, n_components=3))
+    fitted = run(*problem(net, n_components=3))
     rates, pairs, nodes = FORMS[form](fitted.rates), non_links(net), np.arange(N)
     for top, chosen in [(500, None), (30, nodes < 3), (30, nodes % 2 == 0), (10, None)]:
         work.clear()
@@ -75,7 +75,7 @@ def test_the_search_finds_the_exact_top_and_skips_most_pairs(directed, form, as_
 def test_the_search_heeds_kinds_gaps_and_a_statistic(directed, as_if_large, work):
     net, unmeasured = gaps(network(N, directed, density=0.02))
     net, joined = with_kinds(net)
-    fitted = run(*prepared(net, n_components=2, unknown_nodes=unmeasured["unknown_nodes"]))
+    fitted = run(*problem(net, n_components=2, unknown_nodes=unmeasured["unknown_nodes"]))
     i, j = non_links(net)
     pairs, rates = (i[joined[i, j] > 0], j[joined[i, j] > 0]), with_draws(fitted.rates)
     for top in (20, 10**6):
@@ -84,7 +84,7 @@ def test_the_search_heeds_kinds_gaps_and_a_statistic(directed, as_if_large, work
 
 
 def test_a_budget_limits_the_work_and_keeps_the_best_pair(as_if_large, work):
-    fitted = run(*prepared(hub_network(True), n_components=3))
+    fitted = run(*problem(hub_network(True), n_components=3))
     exact, whole = best_pairs(fitted.rates, fitted.target, 1000), sum(work)
     work.clear()
     short = best_pairs(fitted.rates, fitted.target, 1000, budget=whole / 10)

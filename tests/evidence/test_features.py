@@ -4,18 +4,13 @@ import numpy as np
 import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import network, non_links
+from networks import context_of, network, non_links
 
-import bayeslayer as bl
-from bayeslayer.reranker.features.catalogue import describe
-
-
-def scene_of(net):
-    return bl.fit(net, "a", refine=False, max_iter=1, tol=0)._fitted.scene
+from bayeslayer.evidence.registry import describe, offered
 
 
-def named(scene, i, j):
-    return {feature.name: x for feature, x in describe(scene, i, j).items()}
+def named(context, i, j):
+    return {feature.name: x for feature, x in describe(context, offered(context), i, j).items()}
 
 
 def jaccard(a, i, k):
@@ -42,10 +37,10 @@ def test_features_equal_their_definitions(seed, directed):
     sim, groups = rng.random((12, 12)), np.array(list("xyz") * 4)
     np.fill_diagonal(sim, 1)
     net = net.with_node_similarity("shape", pd.DataFrame(sim))
-    scene = scene_of(net.with_attributes(pd.DataFrame({"team": groups})))
+    context = context_of(net.with_attributes(pd.DataFrame({"team": groups})))
     a, others = net.matrix("a").toarray(), (net.matrix("b") + net.matrix("c")).toarray()
-    graph, pairs = np.maximum(a, a.T), scene.oriented(*(end[::5] for end in non_links(net)))
-    found = named(scene, *pairs)
+    graph, pairs = np.maximum(a, a.T), context.oriented(*(end[::5] for end in non_links(net)))
+    found = named(context, *pairs)
     for row, (i, j) in enumerate(zip(*pairs, strict=True)):
         paths = [(k, m) for k in np.flatnonzero(a[i]) for m in np.flatnonzero(a[:, k] * a[:, j])]
         expected = {
@@ -64,7 +59,7 @@ def test_features_equal_their_definitions(seed, directed):
 def test_a_pairs_features_do_not_depend_on_its_company(seed, directed):
     net = network(20, directed, seed=seed)
     i, j = non_links(net)
-    whole, some = named(scene_of(net), i, j), slice(seed % 7, None, -1 if seed % 2 else 11)
+    whole, some = named(context_of(net), i, j), slice(seed % 7, None, -1 if seed % 2 else 11)
     ends = (i[some], j[some]) if directed else (j[some], i[some])
-    for name, values in named(scene_of(net), *ends).items():
+    for name, values in named(context_of(net), *ends).items():
         np.testing.assert_allclose(values, whole[name][some], 1e-6, 1e-12, err_msg=name)
