@@ -66,13 +66,9 @@ def labelled_alike(later: Multiplex, net: Multiplex) -> Multiplex:
 
 
 def _ends_overlap(frame: pd.DataFrame) -> bool:
-    """Say whether sources and targets share identifiers in every layer.
-
-    Plain names that are shared, with no link from one to itself, are rather of a single kind.
-    """
+    """Say whether sources and targets share numbers in every layer. Shared names are rather one kind."""
     shared = [{*rows["source"]} & {*rows["target"]} for _, rows in frame.groupby("layer")]
-    numbered = all(any(map(str.isdecimal, label)) for labels in shared for label in labels)
-    return all(shared) and (numbered or bool((frame["source"] == frame["target"]).any()))
+    return all(shared) and all(any(map(str.isdecimal, x)) for labels in shared for x in labels)
 
 
 def _with_ends(links: Links, ends: tuple[str, str]) -> Links:

@@ -144,6 +144,7 @@ class ExtraColumns:
         """Return the columns that may be the weight. A lone one's bad cells are then reported."""
         lone = len(self.all) == 1
         found = (c for c in self.numbers if c != layer and (lone or (self.values[c] >= 0).all()))
+        found = (c for c in found if lone or not any(self._is_trait(c, end) for end in self.ends))
         return [c for c in found if not (self._describes(c) and self._says_zero(c).any())]
 
     def _says_zero(self, column: int) -> Bools:
