@@ -1,13 +1,10 @@
 """The nodes and pairs that the flags of a ranking name, by label or by name."""
 
 from argparse import Namespace
-from collections.abc import Hashable, Iterable
 
-from bayeslayer.cli.inputs import typed
+from bayeslayer.cli.inputs import labels
 from bayeslayer.cli.options import Keywords, given
 from bayeslayer.io import read_labels, read_pairs
-from bayeslayer.network.listed_pairs import node_positions
-from bayeslayer.utils.errors import InputError
 from bayeslayer.utils.labels import NodeIndex
 
 NODE_LISTS, PAIR_LISTS = ("nodes", "sources", "targets"), ("pairs", "exclude")
@@ -31,13 +28,3 @@ def scope(args: Namespace, index: NodeIndex) -> Keywords:
             ends = labels(words, index, f"{path}: ")
             found[name] += zip(ends[::2], ends[1::2], strict=True)
     return found
-
-
-def labels(words: Iterable[str], index: NodeIndex, place: str = "") -> list[Hashable]:
-    """Return the label of the node that each word means. ``place`` begins an error."""
-    if not (words := list(words)):
-        return []
-    try:
-        return index.take(node_positions(typed(words, index.labels), index))
-    except InputError as error:
-        raise InputError(f"{place}{error}") from None

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import pandas as pd
 
 import bayeslayer as bl
-from bayeslayer.cli import outputs, question
+from bayeslayer.cli import inputs, outputs, question
 from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.next_round import next_command
 from bayeslayer.cli.options import RANKING, Keywords, given, refuse
@@ -56,7 +56,7 @@ def check(args: Namespace, settings: Settings, tested: bool) -> None:
 
 def choose(args: Namespace, nodes: list[Hashable], names: tuple[str, ...] = ()) -> Chosen:
     index = by_name(NodeIndex(nodes), names)
-    pair = question.labels(args.explain or [], index)
+    pair = inputs.labels(args.explain or [], index)
     if pair and pair[0] == pair[1]:
         raise InputError(f"--explain names {pair[0]!r} twice; give two different nodes.")
     if args.graph:
