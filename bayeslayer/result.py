@@ -117,9 +117,10 @@ class Result:
         Nodes with names add ``source_name`` and ``target_name``. A sampled fit adds ``sd``,
         ``lower``, ``upper`` and ``p_top``, the posterior probability of being among the ``top``
         pairs. With ``missing``, or after :meth:`update`, there is a ``probability``, between
-        ``probability_lower`` and ``probability_upper``. The table's ``attrs`` then hold the
-        ``expected_links`` of its rows and their ``expected_interval``. Their ``notes`` say what the
-        figures assume, and which listed pairs were left out.
+        ``probability_lower`` and ``probability_upper``. These hold the doubt that the fit knows
+        of, and not that of a wrong model or a wrong ``missing``. The table's ``attrs`` then hold
+        the ``expected_links`` of its rows and their ``expected_interval``. Their ``notes`` say what
+        the figures assume, and which listed pairs were left out.
 
         The limits combine: the table is the whole ranking, less the pairs that fail any of them,
         and then cut by ``per_node`` and ``top``. In an undirected layer a pair matches either way

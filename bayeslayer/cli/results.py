@@ -13,6 +13,7 @@ from bayeslayer.cli.messages import Messages
 from bayeslayer.cli.next_round import next_command
 from bayeslayer.cli.options import RANKING, Keywords, given, refuse
 from bayeslayer.cli.parser import flag
+from bayeslayer.explain.attribution import described_groups
 from bayeslayer.network.lookup import by_name
 from bayeslayer.ranking.options import RankOptions
 from bayeslayer.result import Result, fitted_of
@@ -140,7 +141,9 @@ def _explain(result: Result, pair: list[Hashable], args: Namespace, messages: Me
     """Give the terms as the table, which programs read, and the known links as lines beside it."""
     source, target = pair
     terms = result.explain(source, target)
-    outputs.show(terms if args.output else _folded(terms), args, messages)
+    if not args.output:
+        terms = _folded(terms).rename(described_groups(fitted_of(result)))
+    outputs.show(terms, args, messages)
     layer = fitted_of(result).target
     if not layer.blocks.hold(*layer.index.positions(pair).reshape(2, 1)).all():
         messages.note(f"Layer {layer.name!r} does not join the kinds of this pair, so it scores 0.")

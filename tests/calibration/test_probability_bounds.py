@@ -51,6 +51,16 @@ def test_the_curves_doubt_is_that_of_its_draws_even_near_its_ceiling():
         np.testing.assert_allclose(stated, np.quantile(drawn, level, axis=0), atol=0.025)
 
 
+def test_a_map_fit_adds_its_own_doubt_to_that_of_the_curve():
+    result = bl.fit(network(40), "a")
+    table, fitted, rng = result.rank(30, missing=0.3), fitted_of(result), np.random.default_rng(0)
+    sd = fitted.log_odds_sd(table["source"].to_numpy(), table["target"].to_numpy())
+    odds = np.log(np.expm1(table["score"].to_numpy())) + sd * rng.standard_normal((1000, 30))
+    drawn = [curve_of(fitted, 0.3).draw(rng).of_unobserved(np.logaddexp(0, x)) for x in odds]
+    simulated = np.quantile(drawn, [0.05, 0.95], axis=0).T
+    assert np.median(abs(np.log(table[BOUNDS] / simulated))) < 0.1
+
+
 def test_the_curve_is_fitted_once_for_a_share(sampled):
     fitted = fitted_of(sampled)
     assert curve_of(fitted, 0.2) is curve_of(fitted, 0.2)

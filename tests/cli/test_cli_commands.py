@@ -80,14 +80,13 @@ def test_explain_folds_negligible_terms_in_print_but_not_in_a_file(run, result):
 def test_a_question_comes_from_flags_and_files_by_id_or_name(run, net):
     names = {node: f"{node.title()} protein" for node in net.nodes}
     result = bl.fit(net.with_names(names), "binding", refine=False)
-    pd.Series(names, name="name").rename_axis("node").to_csv("names.csv")
+    result.save("fit")
     whole = result.rank(60, missing=0.2)
     whole.rename_axis("rank").to_csv("all.csv")  # as the report's download has it
     whole[:3].to_csv("done.tsv", sep="\t", columns=["target_name", "source_name"], index=False)
     Path("baits.txt").write_text("\n".join(whole["source_name"][:9]))
     table, said = run(
-        f"{PREDICT} --no-refine --names names.csv "
-        "--pairs all.csv --exclude done.tsv --sources-file baits.txt --missing 0.2 "
+        "rank fit --pairs all.csv --exclude done.tsv --sources-file baits.txt --missing 0.2 "
         "--min-probability 0.1 --graph a.graphml --sources",
         "fynx1 protein",
     )

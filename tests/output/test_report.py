@@ -64,11 +64,12 @@ def page(tmp_path):
 def test_it_is_whole_escaped_and_self_contained(net, result, page):
     settings = matplotlib.rcParams.copy()
     evaluation = bl.evaluate(net, [LAYER], 0.2, repeats=1, models="votes_x_degrees", curves=True)
+    evaluation.attrs["notes"] = ["This flatters the figures."]
     written = page(result, result.rank(60, nodes=[SCRIPT], missing=0.2), evaluation)
     assert dict.items(matplotlib.rcParams) == dict.items(settings)
     assert (written.tags.count("script"), written.tags.count("b")) == (2, 0)
     assert all(address.startswith(("data:", "#")) for address in written.addresses)
-    expected = [SCRIPT, LAYER, "true links", "How far to trust this", "votes_x_degrees"]
+    expected = [SCRIPT, LAYER, "true links", "How far to trust this", "votes_x_degrees", "flatters"]
     assert [x for x in [*expected, *result.notes] if x not in written.text] == []
     assert "open" not in written.by_id["convergence"]
 
