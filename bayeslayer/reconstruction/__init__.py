@@ -1,0 +1,1 @@
+"""The layer as a whole: completed layers with their statistics, and the doubtful known links."""

@@ -1,0 +1,150 @@
+"""Adding the missing links to a layer, so that they depend on each other as real links do.
+
+Links drawn one by one from their probabilities close too few triangles, since a triangle may lack
+two links, and they are too sure of every statistic. One fact corrects both. If links go missing at
+random, then in the true layer the missing links are a random sample of all links. So for any
+description x of how a link sits in the layer (``neighbourhood.py``), with m known and n missing,
+
+    Σ_missing (x − mean_known x)  ~  Normal(0, n·(1 + n/m)·cov x).
+
+That holds for x as it is among the known links, and for how x changes as the others are added. The
+first corrects the probabilities a little, and the second makes the new links depend on each other.
+
+Each completed layer draws its own value of those sums. Its links are then added in a few steps, and
+before each the log odds of all open pairs are shifted by θ·x + a level, as in an exponential random
+graph model. θ is chosen so that the links still to come would bring the sums to their values, under
+a normal prior that keeps θ small where the layer has few links to tell otherwise.
+"""
+
+from typing import Annotated
+
+import numpy as np
+from scipy import linalg, special
+
+from bayeslayer.network.target import Target
+from bayeslayer.reconstruction.chances import Chances, Codes, chance, find
+from bayeslayer.reconstruction.neighbourhood import Described, Neighbourhoods
+from bayeslayer.reconstruction.pairs import matrix_of
+from bayeslayer.scoring.cache import codes_of, distinct
+from bayeslayer.utils.arrays import Floats, PerPair
+
+# The share of the links added by the end of each step. The last steps are short, because the links
+# of one step do not see each other and no later step makes up for that.
+_PROGRESS = 0.2, 0.4, 0.6, 0.75, 0.87, 0.95, 1.0
+# The prior standard deviation of θ·x among links: for x at the start, and for its change. Of a few
+# values tried on public layers of 50 to 5,000 links, these gave the best intervals.
+_PRIOR_SDS = 0.45, 1.0
+_CANDIDATES_A_LINK, _LEAST_CANDIDATES = 2, 1000  # for each link that is still to come
+# Walks of two steps in the completed layer. With more, the pairs within two steps are left out of x.
+_MOST_WALKS = 2e6
+
+
+def grow(chances: Chances, known: Codes, count: int, draw: int, rng: np.random.Generator) -> Codes:
+    """Return ``count`` open pairs that complete the ``known`` links, by one draw of the odds."""
+    target, links, m = chances.target, known, len(known)
+    degree = np.bincount(np.ravel(np.divmod(known, target.n_nodes))) * (1 + count / m)
+    with_reach = bool(degree @ degree < _MOST_WALKS)
+    start = layer = _layer(target, known, with_reach)
+    at_start = start.describe(*np.divmod(known, target.n_nodes))[0]
+    # The same weights on the known links at every step, so that the layer keeps its own values.
+    noise = rng.standard_normal(m) * np.sqrt(count * (1 + count / m) / m)
+    for share in _PROGRESS:
+        left, size = m + count - len(links), m + round(share * count) - len(links)
+        if size <= 0:
+            continue
+        if len(links) > m:
+            layer = _layer(target, links, with_reach)
+        codes, odds, now, weights = _candidates(chances, draw, layer, links, left, rng)
+        first = now
+        if layer is not start:
+            first = np.r_[at_start, start.describe(*np.divmod(codes, target.n_nodes))[0]]
+        if len(codes) > size and weights.sum() > left + 1:
+            x = np.hstack([first, now - first])
+            of_known, of_added, of_open = np.split(x - x[:m].mean(axis=0), [m, len(links)])
+            wanted = noise @ of_known - of_added.sum(axis=0)
+            halves = zip(np.hsplit(of_known, 2), _PRIOR_SDS, strict=True)
+            penalty = linalg.block_diag(*(half.T @ half / sd**2 for half, sd in halves))
+            penalty *= (1 + count / m) / m
+            weights = weights * _tilted(np.log(odds), of_open, weights, left, wanted, penalty)
+        # Pareto sampling takes an exact number of pairs, each with nearly its own probability.
+        log_odds = special.logit((weights * size / left).clip(1e-300, 0.999))
+        chosen = np.argsort(rng.logistic(size=len(codes)) - log_odds)[:size]
+        at_start = np.r_[at_start, first[len(links) + chosen]]
+        links = np.r_[links, codes[chosen]]
+    return links[m:]
+
+
+def _layer(target: Target, links: Codes, with_reach: bool) -> Neighbourhoods:
+    matrix = matrix_of(target, *np.divmod(links, target.n_nodes))
+    return Neighbourhoods(matrix, target.directed, with_reach)
+
+
+def _candidates(
+    chances: Chances,
+    draw: int,
+    layer: Neighbourhoods,
+    links: Codes,
+    left: int,
+    rng: np.random.Generator,
+) -> tuple[Codes, PerPair, Described, PerPair]:
+    """Sample open pairs: by their odds, two steps apart, and the reverse of every link.
+
+    Return them, their odds, the description of the links and then of them, and how many pairs each
+    stands for. θ may favour a faint pair that closes a triangle, which its odds would not find.
+    """
+    target, n = chances.target, chances.target.n_nodes
+    tries = max(_CANDIDATES_A_LINK * left, _LEAST_CANDIDATES)
+    level = tries / float(chances.odds[draw].sum() + (chances.bulk.pairs * chances.bulk.odds).sum())
+    others = [codes_of(target, *layer.two_steps(tries // 2, rng))]
+    if target.directed:
+        others.append(codes_of(target, links % n, links // n))
+    taken = np.sort(links)
+    for _ in range(20):  # the likeliest pairs may all be links by now
+        drawn = chances.independent(level, draw, rng)
+        codes = distinct(np.concatenate([drawn, *others]))
+        odds = chances.at(codes, draw) * ~find(taken, codes)[1]
+        if np.count_nonzero(odds) >= 1.2 * left + 20 or len(drawn) >= chances.n_pairs:
+            break
+        level *= 8
+    codes, odds = codes[odds > 0], odds[odds > 0]
+    x, walked = layer.describe(*np.divmod(np.r_[links, codes], n))
+    by_walk = -np.expm1(-(tries // 2) * walked[len(links) :])
+    sampled = by_walk + (1 - by_walk) * chance(level * odds)
+    if target.directed:
+        sampled[find(taken, codes_of(target, codes % n, codes // n))[1]] = 1
+    return codes, odds, x, 1 / sampled
+
+
+def _tilted(
+    log_odds: PerPair,
+    x: Described,
+    weights: PerPair,
+    count: int,
+    wanted: Annotated[Floats, "columns"],
+    penalty: Annotated[Floats, "columns columns"],
+) -> PerPair:
+    """Return p = expit(log odds + θ·x + level), with Σw·p = count and Σw·p·x = wanted − penalty·θ.
+
+    Those equations are the gradient of a convex function, which Newton's method minimises.
+    """
+    # A column that is the same for all links has no variance to set its prior by.
+    penalty = np.pad(penalty + np.diag(0.01 * x.var(axis=0)), (0, 1))
+    penalty += 1e-6 * np.eye(len(penalty))
+    x, wanted = np.column_stack([x, np.ones(len(x))]), np.r_[wanted, count]
+    theta = np.r_[np.zeros(len(wanted) - 1), np.log(count / (weights @ special.expit(log_odds)))]
+
+    def loss(theta: Floats) -> float:
+        total = weights @ np.logaddexp(0, log_odds + x @ theta)
+        return float(total - theta @ wanted + theta @ penalty @ theta / 2)
+
+    last = loss(theta)
+    for _ in range(20):
+        p = special.expit(log_odds + x @ theta)
+        gradient = (weights * p) @ x - wanted + penalty @ theta
+        step = np.linalg.solve((x.T * (weights * p * (1 - p))) @ x + penalty, gradient)
+        if gradient @ step < 0.05:
+            break
+        while (now := loss(theta - step)) > last:
+            step /= 2
+        theta, last = theta - step, now
+    return p
