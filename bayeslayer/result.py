@@ -30,6 +30,8 @@ from bayeslayer.utils.memory import require_memory
 if TYPE_CHECKING:
     import networkx as nx
 
+    from bayeslayer.reconstruction.whole import Reconstruction
+
 
 class Result:
     """A fitted layer, from :func:`bayeslayer.fit` or :func:`bayeslayer.load`.
@@ -230,6 +232,44 @@ class Result:
         check_whole("top", top)
         i, j = self._index().positions([source, target]).tolist()
         return with_names(support_table(self._fitted, i, j, top), self._fitted.target)
+
+    def reconstruct(self, missing: float | tuple[float, float]) -> "Reconstruction":
+        """Return the layer with its missing links filled in, to sample and to summarise.
+
+        It assumes that links are missing at random. Pairs that were never measured get links
+        beyond that share. After :meth:`update`, confirmed links count towards the share, and
+        pairs that failed their test get no link.
+
+        Args:
+            missing: The share of the layer's true links that the fitted network lacks, or a range
+                of equally likely shares, such as ``(0.2, 0.4)``.
+
+        Example:
+            >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+            >>> table = result.reconstruct(missing=(0.1, 0.3)).summary(20)
+        """
+        from bayeslayer.reconstruction.whole import Reconstruction
+
+        return Reconstruction(self._fitted, missing)
+
+    def audit(self, top: int = 20) -> pd.DataFrame:
+        """Return the known links that the rest of the network supports least, the weakest first.
+
+        ``score`` is what a link would score had it not been recorded. ``support`` is that score
+        over the one that its ends' degrees alone would give, and ``reason`` says what the link
+        lacks. This finds errors of entry and of mapping. It does not tell which links a second
+        experiment will find again.
+
+        Args:
+            top: How many links to return.
+
+        Example:
+            >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+            >>> doubtful = result.audit(top=5)
+        """
+        from bayeslayer.reconstruction.audit import audit
+
+        return audit(self._fitted, top)
 
     def explain_layers(self) -> pd.DataFrame:
         """Return the ``similarity`` of each layer that the fit borrowed from.

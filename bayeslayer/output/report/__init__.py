@@ -23,6 +23,7 @@ from bayeslayer.output.report.rows import pair_list
 from bayeslayer.output.report.trust import expectation, held_out_hits
 from bayeslayer.output.tables import flat, utf8
 from bayeslayer.ranking.options import RankOptions
+from bayeslayer.reconstruction.whole import brief_summary
 from bayeslayer.result import Result, fitted_of
 from bayeslayer.utils.errors import counted
 from bayeslayer.utils.files import PathLike, atomic_write, check_writable
@@ -75,6 +76,7 @@ def write_page(
             pictures["curves"] = _picture(partial(figures.curves, evaluation))
             evaluation = evaluation.drop(columns=list(CURVES))
 
+    missing = ranking.attrs.get("missing")
     origin = origin or python_origin(result, ranking)
     licence = _asset("vendor/table-core-LICENSE.txt")
     script = f"/*\n{licence}*/\n{_asset('vendor/table-core-8.21.3.js')}\n{_asset('page.js')}"
@@ -86,6 +88,7 @@ def write_page(
         expected=expectation(ranking),
         hits=held_out_hits(fitted, len(ranking)),
         evaluation=evaluation,
+        whole=brief_summary(fitted, missing) if missing else None,
         layers=result.explain_layers(),
         diagnostics=result.diagnostics() if fitted.sampled else None,
         pictures=pictures,
@@ -125,11 +128,15 @@ def _picture(plot: Callable[[], Figure]) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
-def _cells(table: pd.DataFrame) -> dict[str, object]:
+def _cells(table: pd.DataFrame, by_row: bool) -> dict[str, object]:
+    """Format numbers alike within each column, or within each row where rows differ in unit."""
+    if by_row:
+        rows = [(printable(name), *shown(row.tolist())) for name, row in table.iterrows()]
+    else:
+        rows = list(zip(*(shown(x.tolist()) for _, x in flat(table).items()), strict=True))
     table = flat(table)
-    columns = [shown(values.tolist()) for _, values in table.items()]
     return {
         "names": [str(name).replace("_", " ") for name in table.columns],
         "numeric": [dtype.kind in "iuf" for dtype in table.dtypes],
-        "rows": list(zip(*columns, strict=True)),
+        "rows": rows,
     }
