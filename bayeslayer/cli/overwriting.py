@@ -17,7 +17,7 @@ OUTPUTS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(
         ["output", "vectors", "layer_table", "diagnostics", "predictive_check"], tables.SUFFIXES
     ),
-    **dict.fromkeys(["node_table", "pair_table", "layer_draws"], tables.SUFFIXES),
+    **dict.fromkeys(["node_table", "layer_draws"], tables.SUFFIXES),
     **dict.fromkeys(["plot", "matrix_plot"], PICTURES),
     "curves": tables.SUFFIXES + PICTURES,
     "report": (".html", ".htm"),

@@ -1,6 +1,6 @@
 """The figures behind ``bayeslayer.plots``."""
 
-from itertools import cycle
+from itertools import cycle, product
 
 import numpy as np
 import pandas as pd
@@ -8,42 +8,70 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from bayeslayer.explain.attribution import described_groups
+from bayeslayer.network.lookup import by_name
 from bayeslayer.output.checks import require_columns
 from bayeslayer.output.drawing import COLOURS, canvas, listing, short, verbatim
 from bayeslayer.result import Result, fitted_of
 from bayeslayer.utils.errors import InputError, check_whole, counted
-from bayeslayer.utils.settings import MODELS, RULES
 from bayeslayer.utils.text import shown
 
+# What a ranking is plotted by: the first whose columns it has.
+_MEASURES = {
+    "posterior mean score and credible interval": ("score", "lower", "upper"),
+    "probability and its interval": ("probability", "probability_lower", "probability_upper"),
+    "score": ("score",),
+}
 _TRACED_PAIRS = 3
 _LEAST_RISE = 1e-9  # stands for no rise on a logarithmic axis
 
 
 def ranking(table: pd.DataFrame, *, top: int = 20) -> Figure:
-    """Plot the first ``top`` rows of :meth:`Result.rank`, with the intervals of a sampled fit."""
+    """Plot the first ``top`` rows of :meth:`Result.rank`, with the intervals of a sampled fit.
+
+    Without such intervals, a ranking with probabilities is plotted by those and theirs.
+
+    Args:
+        table: The ranking.
+        top: The most rows to plot.
+
+    Example:
+        >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+        >>> figure = bl.plots.ranking(result.rank(missing=0.2))
+    """
     require_columns(table, ["source", "target", "score"], "result.rank()")
     check_whole("top", top)
-    rows, sampled = table.head(top), {"lower", "upper"} <= set(table.columns)
-    labels = [
-        f"{short(a)} – {short(b)}" for a, b in zip(rows["source"], rows["target"], strict=True)
-    ]
+    rows = table.head(top)
+    ends = (rows.get(f"{end}_name", rows[end]) for end in ("source", "target"))
+    labels = [f"{short(a)} – {short(b)}" for a, b in zip(*ends, strict=True)]
     if "layer" in rows:
         labels = [f"{short(a, 14)}: {b}" for a, b in zip(rows["layer"], labels, strict=True)]
-    measure = "posterior mean score and credible interval" if sampled else "score"
+    measure, (point, *bounds) = next(x for x in _MEASURES.items() if set(x[1]) <= set(rows))
     figure, axes = listing(labels, "The likeliest missing links (source – target)", measure)
     places = np.arange(len(rows))
-    if sampled:
-        axes.hlines(places, rows["lower"], rows["upper"], COLOURS[0], linewidth=2.5, alpha=0.45)
-    axes.plot(rows["score"], places, "o", color=COLOURS[0], clip_on=False)
-    axes.set_xlim(0, 1.05 * rows["upper" if sampled else "score"].max() if len(rows) else 1)
+    if bounds:
+        axes.hlines(places, *(rows[each] for each in bounds), COLOURS[0], linewidth=2.5, alpha=0.45)
+    axes.plot(rows[point], places, "o", color=COLOURS[0], clip_on=False)
+    axes.set_xlim(0, 1.05 * rows[[point, *bounds]].max(axis=None) if len(rows) else 1)
     return figure
 
 
 def evidence(result: Result, source: object, target: object, *, top: int = 10) -> Figure:
-    """Plot the ``top`` terms of one pair's score, and the sum of the rest."""
-    fitted_of(result)
+    """Plot the ``top`` terms of one pair's score, and the sum of the rest.
+
+    Args:
+        result: The fit.
+        source: One node of the pair, by label or by name.
+        target: The other.
+        top: The most terms to plot on their own.
+
+    Example:
+        >>> result = bl.fit(bl.datasets.load("sample"), "binding")
+        >>> figure = bl.plots.evidence(result, "ARLO1", "ARLO2")
+    """
+    groups = described_groups(fitted_of(result))
     check_whole("top", top)
-    terms = result.explain(source, target)
+    terms = result.explain(source, target).rename(groups)
     first, rest = terms.iloc[:top], terms.iloc[top:]
     labels, values = [short(name, 64) for name in first.index], list(first)
     if len(rest):
@@ -56,7 +84,15 @@ def evidence(result: Result, source: object, target: object, *, top: int = 10) -
 
 
 def similarity(values: pd.Series, *, top: int = 20) -> Figure:
-    """Plot the ``top`` layers of :func:`bayeslayer.similarity`, the most alike first."""
+    """Plot the ``top`` layers of :func:`bayeslayer.similarity`, the most alike first.
+
+    Args:
+        values: Each other layer's similarity to one layer.
+        top: The most layers to plot.
+
+    Example:
+        >>> figure = bl.plots.similarity(bl.similarity(bl.datasets.load("sample"), "binding"))
+    """
     if not isinstance(values, pd.Series):
         raise InputError(f"Got a {type(values).__name__}; give bayeslayer.similarity(net, layer).")
     check_whole("top", top)
@@ -72,6 +108,14 @@ def curves(evaluation: pd.DataFrame) -> Figure:
     """Plot the ROC and precision curves of ``evaluate(curves=True)``, a row for each hidden share.
 
     Each curve is a model's mean over the table's layers and repeats.
+
+    Args:
+        evaluation: The table, with its curves.
+
+    Example:
+        >>> net = bl.datasets.load("sample")
+        >>> table = bl.evaluate(net, "binding", hidden=0.2, repeats=1, models=["l3"], curves=True)
+        >>> figure = bl.plots.curves(table)
     """
     panels = [
         ("fpr", "tpr", "auc", "AUC", "false positive rate", "true positive rate"),
@@ -82,20 +126,24 @@ def curves(evaluation: pd.DataFrame) -> Figure:
     if evaluation.empty:
         raise InputError("The table has no rows; give the table of evaluate(net, curves=True).")
     shares, layers = evaluation.groupby("hidden"), evaluation["layer"].unique()
-    models = dict.fromkeys([*MODELS, *RULES, *evaluation["model"]])
-    colours = dict(zip(models, cycle(COLOURS)))
+    # Past the last colour they repeat, with other dashes.
+    pens = cycle(product(("-", "--", ":"), COLOURS))
+    styles = dict(zip(evaluation["model"].unique(), pens, strict=False))
     figure, grid = canvas(0.4 + 4.2 * len(shares), len(shares), 2)
     for row, (share, table) in zip(grid, shares, strict=True):
         for axes, (x, y, metric, name, across, up) in zip(row, panels, strict=True):
             for model, part in table.groupby("model", sort=False):
                 points = (np.mean(part[axis].tolist(), axis=0) for axis in (x, y))
-                axes.plot(*points, color=colours[model], label=f"{model} {part[metric].mean():.3f}")
+                (dashes, colour), label = styles[model], f"{model} {part[metric].mean():.3f}"
+                axes.plot(*points, color=colour, linestyle=dashes, label=label)
             axes.set(xlabel=across, ylabel=up, xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
             task = "Found later" if isinstance(share, str) else f"{100 * share:g}% hidden"
             axes.set_title(f"{task}: {name}", fontsize="medium")
             # Below the axes, as a curve may run through any corner.
             below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17)}
-            axes.legend(ncols=2, fontsize="small", frameon=False, handlelength=1, **below)
+            legend = axes.legend(ncols=2, fontsize="small", frameon=False, handlelength=1, **below)
+            for text in legend.get_texts():  # users name their own models
+                text.update(dict(verbatim([text.get_text()])))
         row[0].plot([0, 1], [0, 1], ":", color="#aaaaaa", zorder=1)
     title = f"Layer {short(layers[0], 50)}" if len(layers) == 1 else f"Mean of {len(layers)} layers"
     figure.suptitle(title, **verbatim([title]))
@@ -103,10 +151,17 @@ def curves(evaluation: pd.DataFrame) -> Figure:
 
 
 def convergence(result: Result) -> Figure:
-    """Plot EM's objective or SVI's ELBO by step, or each chain's draws of the best pairs' rates."""
+    """Plot EM's objective or SVI's ELBO by step, or each chain's draws of the best pairs' rates.
+
+    Args:
+        result: The fit.
+
+    Example:
+        >>> figure = bl.plots.convergence(bl.fit(bl.datasets.load("sample"), "binding"))
+    """
     fitted_of(result)
     inference = result.settings["inference"]
-    if inference in ("gibbs", "nuts") and len(best := result.rank(_TRACED_PAIRS)):
+    if inference not in ("map", "svi") and len(best := result.rank(_TRACED_PAIRS)):
         return _traces(result, best)
     history, tol = result.history, result.settings["tol"]
     steps = np.arange(len(history)) + 1
@@ -158,4 +213,6 @@ def _bars(labels: list[str], values: list[float], title: str, measure: str) -> t
 
 
 def _pair(result: Result, source: object, target: object) -> str:
-    return f"{short(source)} {'→' if result.directed else '–'} {short(target)}"
+    layer = fitted_of(result).target
+    a, b = map(layer.name_of, by_name(layer.index, layer.names).positions([source, target]))
+    return f"{short(a)} {'→' if result.directed else '–'} {short(b)}"

@@ -12,8 +12,18 @@ from bayeslayer.utils.text import fits_xml
 def write_graphml(graph: nx.Graph, path: PathLike) -> None:
     """Write the graph from :meth:`Result.to_networkx`. Node labels become text.
 
+    Args:
+        graph: That graph, or a completed layer of :meth:`Reconstruction.sample`.
+        path: The file, which is replaced only once it is complete.
+
     Raises:
         InputError: Two labels are the same as text, or XML cannot hold one of them.
+
+    Example:
+        >>> import tempfile
+        >>> graph = bl.fit(bl.datasets.load("sample"), "binding").to_networkx(top=10)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     bl.write_graphml(graph, f"{folder}/binding.graphml")
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"Got a {type(graph).__name__}; give a graph from result.to_networkx().")
