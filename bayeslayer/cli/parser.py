@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NoReturn, cast
 
 from bayeslayer import __version__
-from bayeslayer.cli import evaluation_flags, node_flags, reading_flags
+from bayeslayer.cli import evaluation_flags, node_flags, reading_flags, whole_flags
 from bayeslayer.cli.dashes import shielded, unshielded
 from bayeslayer.ranking.options import RANKINGS, TOP, RankOptions
 from bayeslayer.utils import settings
@@ -97,6 +97,16 @@ def build_parser() -> argparse.ArgumentParser:
             "FIT",
             (_saved, _ranking, _rounds, _fit_files),
         ),
+        "reconstruct": (
+            "fill in a layer's missing links many times, and summarise the completed layers",
+            "FILE|FIT --missing X [--layer NAME]",
+            (_network_or_fit, _completion, _one_target, _nodes, _fitting, _sampling, _reading),
+        ),
+        "audit": (
+            "list the known links that the rest of the network supports least",
+            "FILE|FIT [--layer NAME]",
+            (_network_or_fit, _audit, _one_target, _nodes, _fitting, _sampling, _reading),
+        ),
         "evaluate": (
             "hide links, refit, and measure how well each model finds them",
             "FILE",
@@ -177,6 +187,11 @@ def _network(command: argparse.ArgumentParser) -> None:
 def _saved(command: argparse.ArgumentParser) -> None:
     command.add_argument("fit", metavar="FIT", type=unshielded, help="a file from predict --save")
     command.add_argument("--encoding", metavar="NAME", type=unshielded, help="of the other files")
+
+
+def _network_or_fit(command: argparse.ArgumentParser) -> None:
+    text = "a network, as for predict, or a fit from predict --save"
+    command.add_argument("files", metavar="FILE|FIT", nargs="+", help=text)
 
 
 def _output(command: argparse.ArgumentParser) -> None:
@@ -287,3 +302,15 @@ def _fit_files(command: argparse.ArgumentParser) -> None:
 
 def _evaluation(command: argparse.ArgumentParser) -> None:
     evaluation_flags.add_flags(_group(command, evaluation_flags.TITLE))
+
+
+def _one_target(command: argparse.ArgumentParser) -> None:
+    whole_flags.add_target_flags(_group(command, "the layer"))
+
+
+def _completion(command: argparse.ArgumentParser) -> None:
+    whole_flags.add_completion_flags(_group(command, "the completed layers"))
+
+
+def _audit(command: argparse.ArgumentParser) -> None:
+    whole_flags.add_audit_flags(_group(command, "the audit"))
