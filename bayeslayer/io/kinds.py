@@ -66,7 +66,7 @@ def labelled_alike(later: Multiplex, net: Multiplex) -> Multiplex:
 
 
 def _ends_overlap(frame: pd.DataFrame) -> bool:
-    """Say whether sources and targets share numbers in every layer. Shared names are rather one kind."""
+    """Say whether sources and targets share numbers in every layer. Names seldom collide."""
     shared = [{*rows["source"]} & {*rows["target"]} for _, rows in frame.groupby("layer")]
     return all(shared) and all(any(map(str.isdecimal, x)) for labels in shared for x in labels)
 

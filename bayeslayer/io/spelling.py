@@ -30,7 +30,7 @@ def without_unknown_ends(source: Source, links: Links, nodes: set[str]) -> tuple
     That is clear for a database's null, and for any such mark among numbers. Elsewhere it may be a
     name, as NA is Namibia's, and gets a note.
     """
-    marks = {label for label in nodes if len(label) < 5 and is_missing(label)}
+    marks = {x for x in nodes if len(x) < 8 and (is_missing(x) or x.lower() == "unknown")}
     others = nodes - marks if marks else set()
     numbered = len(others) > 2 and all(in_full(label).isdecimal() for label in others)
     nulls = marks if numbered else marks & {"\\N"}

@@ -83,24 +83,26 @@ class ExtraColumns:
         found = (c for c in self.useful if c in self.values and not self._is_derived(c))
         return [column for column in found if told or not self._describes(column)]
 
-    def zeros_are_no_links(self, columns: list[int]) -> bool:
-        """Say whether it is clear that a row with only zeros in these columns is no link.
+    def are_clearly_layers(self, columns: list[int]) -> bool:
+        """Tell a wide table from a table of records, whose columns only describe each link.
 
-        It is where the table lists most of all pairs or is mostly zeros, since nobody does that
-        to describe links, and where the names are those of amounts.
+        Nobody lists most of all pairs to describe links. Otherwise a trait speaks for records, and
+        so does text beside a row that would be no link in any layer.
         """
-        if len(columns) == 1:
-            empty = self._says_zero(columns[0])
-        else:
-            empty = ~np.any([self.values[column] != 0 for column in columns], axis=0)
-        if not empty.any() or empty.mean() >= 0.5 or self._lists_most_pairs():
+        if self._lists_most_pairs():
             return True
-        if len(columns) > 1:  # layers, unless other columns show a table of records
-            return all(column in self.values for column in self.all)
-        parts = words(self.names[columns[0]]) or ["value"]
-        is_count = parts[-1].endswith("s") and not (self.values[columns[0]] % 1).any()
-        is_amount = not {*parts}.isdisjoint(vocabulary.AMOUNT_WORDS)
-        return is_count or is_amount or self.is_flag(columns[0])
+        empty = ~np.any([self.values[column] != 0 for column in columns], axis=0)
+        has_text = any(column not in self.values for column in self.all)
+        has_trait = any(map(self._describes, self.numbers))
+        return not has_trait and not (has_text and 0 < empty.mean() < 0.5)
+
+    def zero_is_no_link(self, column: int) -> bool:
+        """That is clear for an amount, a lone flag, or a table of mostly zeros or most pairs."""
+        zeros, parts = self.says_zero(column), words(self.names[column]) or ["value"]
+        is_count = parts[-1].endswith("s") and not (self.values[column] % 1).any()
+        is_amount = is_count or not {*parts}.isdisjoint(vocabulary.AMOUNT_WORDS)
+        usual = zeros.mean() >= 0.5 or (self.is_flag(column) and len(self.all) == 1)
+        return not zeros.any() or is_amount or usual or self._lists_most_pairs()
 
     def _lists_most_pairs(self) -> bool:
         sources, targets = (set(cells) for cells in self.table.cells[:, self.ends].T)
@@ -145,11 +147,13 @@ class ExtraColumns:
         lone = len(self.all) == 1
         found = (c for c in self.numbers if c != layer and (lone or (self.values[c] >= 0).all()))
         found = (c for c in found if lone or not any(self._is_trait(c, end) for end in self.ends))
-        return [c for c in found if not (self._describes(c) and self._says_zero(c).any())]
+        return [c for c in found if not (self._describes(c) and self.says_zero(c).any())]
 
-    def _says_zero(self, column: int) -> Bools:
+    def says_zero(self, column: int) -> Bools:
         """Tell a written 0 from a gap."""
-        given = np.array([says_yes(cell) is False for cell in self.cells[:, column]], bool)
+        given = np.array(
+            [is_number(cell) or cell.lower() == "false" for cell in self.cells[:, column]], bool
+        )
         return given & (self.values[column] == 0)
 
     @cached_property
@@ -191,8 +195,10 @@ class ExtraColumns:
         """Recognise numbers about the row or about one end, such as a p-value or a trait."""
         parts = words(self.names[column])
         # A table of all pairs describes no links, so its distances are a layer like the others.
+        if parts[:1] in (["same"], ["shared"], ["similar"]):  # same_age is a tie between the two
+            return False
         if parts[:1] in (["distance"], ["dist"]) and self._lists_most_pairs():
-            return bool(self._says_zero(column).any())
+            return bool(self.says_zero(column).any())
         return not {*parts, "".join(parts)}.isdisjoint(vocabulary.DESCRIBING_WORDS) or (
             any(self._is_trait(column, end) for end in self.ends)
         )

@@ -109,7 +109,7 @@ def _read_labelled(table: Table, top: int | None) -> Links:
     table = skip_titles(table, top or 0)
     columns = _column_labels(table, 0)
     if "" in columns or len(set(columns)) < len(columns):
-        raise table.error("each column needs a label of its own; correct this row.", 0)
+        raise table.error("each column needs a label of its own in a matrix; correct this row.", 0)
     body = _without_footnotes(replace(table, names=["", *columns]).take(slice(1, None)))
     body.check_width(len(columns) + 1)
     rows = body.labels(0, "label").tolist()

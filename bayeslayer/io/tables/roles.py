@@ -246,17 +246,17 @@ def _with_extra_columns(table: Table, known: Roles, guessed: bool) -> Layout:
         )
         if not is_long and extra.is_wide():
             layers = extra.layer_columns()
-            if not extra.zeros_are_no_links(layers):
+            if not extra.are_clearly_layers(layers):
                 raise table.source.error(
-                    f"the columns {examples(map(table.name, layers), 6)} may be layers, in which "
-                    "some rows have no link, or may only describe each link; set format (--format) "
+                    f"the columns {examples(map(table.name, layers), 6)} may be layers, or may "
+                    "only describe each link; set format (--format) "
                     f"to wide, or {SET_COLUMNS} to layer=none weight=none."
                 )
         elif "layer" not in roles and not options.columns:
             roles = roles | _layer_and_weight(table, extra, roles)
     layout = Layout(roles, tuple(layers), triples and "layer" in roles)
     _note_layout(table, extra, layout, guessed or bool(roles.keys() & {*ROLES} - known.keys()))
-    if guessed:
+    if table.names and (guessed or "source" in options.columns):
         _note_shared_numbers(table, roles)
     return layout
 
@@ -294,6 +294,7 @@ def _note_shared_numbers(table: Table, roles: Roles) -> None:
     kinds = vocabulary.kinds_named(*names)
     if (
         told
+        or "source" in usual_roles(names)
         or vocabulary.twins(names)
         or vocabulary.are_default(names)
         or len({*(kinds or ())}) > 1
@@ -365,11 +366,16 @@ def _layer_and_weight(table: Table, extra: ExtraColumns, roles: Roles) -> Roles:
     weights = extra.likely_weights(found.get("layer"))
     if len(weights) != 1 or "weight" in {*roles, *declined}:
         return found
-    if not extra.zeros_are_no_links(weights):
+    if not extra.zero_is_no_link(weights[0]):
         flags = _flags(table, roles | found | {"weight": weights[0]})
         raise table.source.error(
             f"{table.name(weights[0])!r} may be a weight, whose 0 is no link, or may only describe "
             f"each link; {SET_COLUMNS} to {flags}, or to weight=none."
+        )
+    if extra.says_zero(weights[0]).any():
+        table.source.note(
+            f"took a row with 0 under {table.name(weights[0])!r} as no link. If it is one, "
+            f"{SET_COLUMNS} to weight=none."
         )
     return found | {"weight": weights[0]}
 

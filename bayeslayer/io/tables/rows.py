@@ -61,8 +61,10 @@ def _with_kinds(table: Table, roles: Roles, links: Links) -> Links:
     if "source_kind" in roles and "target_kind" in roles:
         kinds = [table.labels(roles[role], role.replace("_", " ")) for role in KIND_ROLES]
     else:
-        named = not options.declined & {*KIND_ROLES} and kinds_named(*map(table.name, ends))
-        if not named or not any(cell.isdecimal() for cell in table.cells[:HEAD, ends].flat):
+        named = kinds_named(*map(table.name, ends), usual=table.source.one_layer)
+        if not named or options.declined & {*KIND_ROLES}:
+            return links
+        if not any(cell.isdecimal() for cell in table.cells[:HEAD, ends].flat):
             return links
         kinds = [np.full(len(table), kind, object) for kind in named]
     rows = np.searchsorted(table.lines, links.frame.index)
@@ -112,7 +114,7 @@ def _are_links(table: Table, role: str, column: int) -> Bools:
         undo = f" To keep them, set columns (--columns) to {role}=none."
         table.source.note(
             f"set aside {counted(int((~present).sum()), 'row')} that the column {name!r} marks as "
-            f"{'negated' if role == 'negated' else 'no link'}. A fit takes such pairs as absent "
+            f"no link, with {cells[~present][0]!r}. A fit takes such pairs as absent "
             f"(--absent).{'' if role in table.source.options.columns else undo}"
         )
     return present

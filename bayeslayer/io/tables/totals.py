@@ -8,7 +8,6 @@ import pandas as pd
 
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
-from bayeslayer.io.tables.order import ENOUGH_ROWS
 from bayeslayer.io.tables.vocabulary import simplified, words
 from bayeslayer.utils.arrays import Floats
 from bayeslayer.utils.errors import counted
@@ -19,6 +18,7 @@ _TOTAL = re.compile(
 )
 _SURELY_TOTAL = ("total", "grandtotal", "sum", "world", "wld")
 _ROUNDING = 0.01  # of published figures
+_BEYOND_CHANCE = 5  # exact sums, for a label whose name says nothing
 _KEYS = ("source", "target", "layer")
 
 
@@ -51,7 +51,7 @@ def without_total_nodes(source: Source, links: Links) -> Links:
             label = labels[code]
             if _names_total(label) and key != "layer":
                 dropped.add(label)
-            elif _names_total(label) or times >= ENOUGH_ROWS:
+            elif _names_total(label) or times >= _BEYOND_CHANCE:
                 source.note(
                     f"kept the {key} {label!r}, whose weights are the sums of the other {key}s'. "
                     "If it is their total, remove its rows."

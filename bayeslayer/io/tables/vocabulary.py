@@ -114,8 +114,8 @@ RECORD_WORDS = _words(
 # A column with one of these words describes its row, and its 0 does not say "no link".
 DESCRIBING_WORDS = _words(
     "p pval pvalue padj qval qvalue evalue fdr significance error se sd stderr variance distance "
-    "dist lag delay hops mismatches rank quality grade tier length size age mass validated "
-    "verified curated reviewed confirmed"
+    "dist lag delay hops mismatches rank quality grade level phase tier length size age mass "
+    "validated verified curated reviewed confirmed"
 )
 # A 0 under one of these does say "no link".
 AMOUNT_WORDS = _words(
@@ -125,7 +125,7 @@ AMOUNT_WORDS = _words(
 KIND_WORDS = _words("type kind category class")
 # Kinds of node that are numbered apart. The words of one row may share their numbers.
 _KINDS = (
-    _words("drug compound chemical ligand molecule"),
+    _words("drug compound chemical molecule"),
     _words("protein gene target receptor enzyme"),
     _words("disease phenotype indication disorder"),
     _words("user customer person member student actor author"),
@@ -191,14 +191,22 @@ def kind_columns(names: Sequence[str], ends: tuple[int, int]) -> tuple[int, int]
     return (sources[0], targets[0]) if sources and targets else None
 
 
-def kinds_named(*ends: str) -> tuple[str, str] | None:
-    """Return 'drug' and 'protein' for 'Drug ID' and 'gene_id': the first words of their rows."""
+def kinds_named(*ends: str, usual: bool = False) -> tuple[str, str] | None:
+    """Return 'compound' and 'gene' for 'Compound ID' and 'gene_id'.
+
+    Two words for one kind give the same word. With ``usual``, so that files agree, each kind gets
+    its usual word: 'drug' and 'protein'.
+    """
     found = []
     for name in ends:
-        key = re.sub(r"s?(id|idx|index|no|number|code)?s?[12ab]?$", "", simplified(name), count=1)
-        said = {key, *words(name)}
-        found.append([row[0] for row in _KINDS if not said.isdisjoint(row)])
-    return (found[0][0], found[1][0]) if all(len(kinds) == 1 for kinds in found) else None
+        bare = re.sub(r"(id|idx|index|number|code)$", "", simplified(name))
+        said = {word.removesuffix(end) for word in (bare, *words(name)) for end in ("", "s")}
+        kinds = [(row[0], min(own)) for row in _KINDS if (own := said.intersection(row))]
+        if len(kinds) != 1:
+            return None
+        found += kinds
+    (first, first_word), (second, second_word) = found
+    return (first, second) if usual or first == second else (first_word, second_word)
 
 
 def are_triples(*ends: str) -> bool:
@@ -253,6 +261,10 @@ def usual_roles(names: Sequence[str], given: Mapping[str, int] | None = None) ->
                 return
 
     if not _END_NAMES.isdisjoint(free):  # most rows are data, and the list is long
+        # In 'drug, target, source', the source is where the row came from.
+        late = free.get("source", -1) > free.get("target", len(names))
+        if late and any(a in free for a, b in _TWO_KINDS + _ONE_WAY if b == "target"):
+            del free["source"]
         assign("source", "target", _ENDS)
     assign("layer", "target_layer", _LAYER_ENDS)
     for role, keys in SINGLE.items():

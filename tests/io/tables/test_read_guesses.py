@@ -59,6 +59,7 @@ def sizes(net):
         ("virus,host,Enveloped,Zoonotic", "{a},H{j},{trait},{trait}", {"x": 22}),
         ("", "{a}\t{b}\t{layer}\t{pmid}", {"up": 11, "down": 11}),
         ("subject,relation,predicate,object", "{a},,{layer},{b}", {"up": 11, "down": 11}),
+        ("Drug,Target,Source", "{a},H{j},paper {n}", {"x": 22}),
         ("source,target,type", "{a},{b},", {"x": 22}),
         ("from,to,relation,remark", "{a},{b},{layer},", {"up": 11, "down": 11}),
     ],
@@ -93,6 +94,7 @@ def advised(message):
     [
         ("from,to,dose", "{a},{b},{w}", {}, [16, 22]),
         ("from,to,where,dose,wet", "{a},{b},lab {n},{w},{bit}", {}, [16 + 11, 22]),
+        ("drug,target,oral,stage,assays", "{a},H{j},{trait},{w},{n}", {}, None),
         ("from,to,effect", "{a},{b},{one}", {}, [22]),
         ("", "{a} {b} {layer} {w}x", {}, [22]),
         ("", "{i} {j} {w}", {}, None),
