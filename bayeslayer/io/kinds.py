@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
+from bayeslayer.io.spelling import is_whole
 from bayeslayer.network.kinds import SIDES_HINT
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.utils.errors import counted
@@ -33,7 +34,7 @@ def settle_kinds(source: Source, links: Links) -> tuple[Links, dict[str, str] | 
             f"stand{'s' * (len(shared) == 1)} for more than one kind of node"
         )
         # A name that is a regulator in one row and a gene in another is one node.
-        if complete and (links.kinds_stated or all(map(str.isdecimal, shared))):
+        if complete and (links.kinds_stated or all(map(is_whole, shared))):
             return _parted(source, links, said)
         if links.kinds_stated:
             raise source.error(f"{said}, and some files give no kinds; give them for all.")

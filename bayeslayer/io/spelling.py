@@ -24,6 +24,10 @@ def in_full(label: str) -> str:
     return str(int(number)) if number == int(number) else label
 
 
+def is_whole(label: str) -> bool:
+    return in_full(label).isdecimal()
+
+
 def without_unknown_ends(source: Source, links: Links, nodes: set[str]) -> tuple[Links, set[str]]:
     """Set aside the links of a mark for a missing value, which would otherwise be a hub.
 
@@ -32,7 +36,7 @@ def without_unknown_ends(source: Source, links: Links, nodes: set[str]) -> tuple
     """
     marks = {x for x in nodes if len(x) < 8 and (is_missing(x) or x.lower() == "unknown")}
     others = nodes - marks if marks else set()
-    numbered = len(others) > 2 and all(in_full(label).isdecimal() for label in others)
+    numbered = len(others) > 2 and all(map(is_whole, others))
     nulls = marks if numbered else marks & {"\\N"}
     for label in sorted(marks - nulls)[:1]:
         if not (label.isupper() and all(len(x) == len(label) for x in others)):

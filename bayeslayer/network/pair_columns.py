@@ -108,9 +108,9 @@ def _understood(name: str, column: pd.Series) -> tuple[pd.Series, str]:
         raise InputError(
             f"The pair data {name!r} holds a list or the like; give one value for each pair."
         )
-    if types.infer_dtype(column) == "boolean":
-        column = column.astype(float)
     values, note = numbers_or_text(f"pair data {name!r}", column)
+    if values.dtype == object and {word.casefold() for word in set(values)} <= {"true", "false"}:
+        values = values.str.casefold().eq("true").astype(float)
     is_number = types.is_numeric_dtype(values)
     if values.empty:
         return values, f"Set aside the pair data {name!r}: it is empty."

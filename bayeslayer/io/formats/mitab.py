@@ -42,6 +42,8 @@ def keep_values(table: Table) -> None:
 
 
 def _fields(cell: str) -> list[_Field]:
+    if len(cell) > 1 and cell[0] == cell[-1] == '"':  # as a spreadsheet saves a cell with quotes
+        cell = cell[1:-1].replace('""', '"')
     found = [_Field(*map(_unquoted, parts)) for parts in _FIELD.findall(cell) if any(parts)]
     return found or [_Field("", "", "")]
 

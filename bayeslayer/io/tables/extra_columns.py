@@ -87,12 +87,13 @@ class ExtraColumns:
         """Tell a wide table from a table of records, whose columns only describe each link.
 
         Nobody lists most of all pairs to describe links. Otherwise a trait speaks for records, and
-        so does text beside a row that would be no link in any layer.
+        so does a text for each row, such as a citation, if some rows would be no link at all.
         """
         if self._lists_most_pairs():
             return True
         empty = ~np.any([self.values[column] != 0 for column in columns], axis=0)
-        has_text = any(column not in self.values for column in self.all)
+        texts = (self.cells[:, column] for column in self.all if column not in self.values)
+        has_text = any(all(cells) and 2 * len(set(cells)) > len(cells) for cells in texts)
         has_trait = any(map(self._describes, self.numbers))
         return not has_trait and not (has_text and 0 < empty.mean() < 0.5)
 

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from bayeslayer.io.grids import labelled_grid, numbered_grid
 from bayeslayer.io.links import Links
-from bayeslayer.io.spelling import in_full
+from bayeslayer.io.spelling import is_whole
 from bayeslayer.io.tables.delimited import HEAD, is_header
 from bayeslayer.io.tables.header import numbers_rows, skip_titles
 from bayeslayer.io.tables.order import ENOUGH_ROWS
@@ -202,7 +202,7 @@ def _is_numbered_list(labels: list[str], rows: np.ndarray) -> bool:
     if len(labels) < 2 or not numbers_rows(rows[:, 0]) or len(rows) <= len(labels):
         return False
     a, b = rows[:1000, 1], rows[:1000, 2]
-    ends = all(a) and all(b) and len({*a, *b}) > 2 and all(in_full(x).isdecimal() for x in {*a, *b})
+    ends = all(a) and all(b) and len({*a, *b}) > 2 and all(map(is_whole, {*a, *b}))
     few_zeros = np.mean(as_numbers(np.concatenate([a, b])) == 0) < 0.3
     return bool(ends and few_zeros and (len(labels) <= _LIST_WIDTH or twins(labels)))
 

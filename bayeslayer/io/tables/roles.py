@@ -7,6 +7,7 @@ import numpy as np
 
 from bayeslayer.io.direction import says_directed
 from bayeslayer.io.options import KIND_ROLES, ROLES, VERDICT_ROLES
+from bayeslayer.io.spelling import is_whole
 from bayeslayer.io.tables import vocabulary
 from bayeslayer.io.tables.extra_columns import ExtraColumns, are_signs
 from bayeslayer.io.tables.header import first_row_is_new, numbers_rows
@@ -171,7 +172,7 @@ def _ends_with_record(table: Table) -> bool:
 
 
 def _evident_ends(table: Table, names: list[str], roles: Roles, free: list[int]) -> Roles:
-    """Find the ends under unusual names: twin names, shared values, or the only two of words."""
+    """Find the ends under unusual names: twins, shared values, or the only words or kinds."""
     if vocabulary.are_default(names) and not roles:
         return {}
     found = vocabulary.twins([names[column] for column in free])
@@ -180,6 +181,9 @@ def _evident_ends(table: Table, names: list[str], roles: Roles, free: list[int])
     found = found or alike_columns(table.cells[:, free])
     if not found and [c for c in free if not mostly_numbers(table.cells[:, c])] == free[:2] != free:
         found = (0, 1)
+    if not found:  # such as drug_id and protein_id
+        named = [n for n, c in enumerate(free) if vocabulary.kinds_named(names[c], names[c])]
+        found = (named[0], named[1]) if len(named) == 2 else None
     return {"source": free[found[0]], "target": free[found[1]]} if found else {}
 
 
@@ -301,7 +305,7 @@ def _note_shared_numbers(table: Table, roles: Roles) -> None:
     ):
         return
     sources, targets = (set(table.cells[:, roles[end]]) for end in _ENDS)
-    if (shared := sources & targets) and all(map(str.isdecimal, shared)):
+    if (shared := sources & targets) and all(map(is_whole, shared)):
         table.source.note(
             f"read the same number under {names[0]!r} and {names[1]!r} as the same node. If they "
             "are two kinds, each with its own numbers, name them with ends (--ends)."

@@ -9,6 +9,7 @@ import numpy as np
 from bayeslayer.io.direction import commented_direction, orders_differ, says_directed, with_stated
 from bayeslayer.io.links import Links, dated, link_frame, note_between_layers
 from bayeslayer.io.options import KIND_ROLES, VERDICT_ROLES
+from bayeslayer.io.spelling import is_whole
 from bayeslayer.io.tables.delimited import HEAD
 from bayeslayer.io.tables.roles import Layout, choose_layout, given_roles, is_marked
 from bayeslayer.io.tables.table import Table
@@ -64,7 +65,7 @@ def _with_kinds(table: Table, roles: Roles, links: Links) -> Links:
         named = kinds_named(*map(table.name, ends), usual=table.source.one_layer)
         if not named or options.declined & {*KIND_ROLES}:
             return links
-        if not any(cell.isdecimal() for cell in table.cells[:HEAD, ends].flat):
+        if not any(map(is_whole, table.cells[:HEAD, ends].flat)):
             return links
         kinds = [np.full(len(table), kind, object) for kind in named]
     rows = np.searchsorted(table.lines, links.frame.index)

@@ -40,6 +40,12 @@ def test_mitab_quotes_databases_and_scores(tmp_path):
     }
 
 
+def test_mitab_that_a_spreadsheet_saved(tmp_path):
+    cells = mitab("db:P1", "db:P2").split("\t")
+    quoted = ('"{}"'.format(x.replace('"', '""')) if '"' in x else x for x in cells)
+    assert links(read(write(tmp_path / "x.txt", "\t".join(quoted)))) == {("binding", "P1", "P2", 1)}
+
+
 def test_the_organism_of_a_signor_experiment_is_not_that_of_its_nodes(tmp_path):
     text = "ENTITYA\tENTITYB\tEFFECT\tTAX_ID\nA\tB\tup\t9606\nB\tC\tup\t10090\n"
     assert "organism" not in notes(read(write(tmp_path / "x.tsv", text)))
