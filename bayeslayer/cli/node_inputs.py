@@ -14,7 +14,8 @@ from bayeslayer.cli.options import given, refuse
 from bayeslayer.cli.parser import flag
 from bayeslayer.io.options import Options
 from bayeslayer.io.source import unpacked_name
-from bayeslayer.io.tables.node_tables import read_node_table, read_pair_table
+from bayeslayer.io.tables.data_on_pairs import read_pair_table
+from bayeslayer.io.tables.node_tables import read_node_table
 from bayeslayer.network.kinds import asks_for_kinds
 from bayeslayer.network.multiplex import Multiplex, parts_of, warn_of_undeclared_kinds
 from bayeslayer.utils.errors import InputError

@@ -42,6 +42,11 @@ class Multiplex:
 
     Build one with :func:`bayeslayer.read`, :meth:`from_frame`, :meth:`from_networkx` or
     :meth:`from_matrices`. It does not change afterwards.
+
+    Example:
+        >>> net = bl.datasets.load("sample")
+        >>> "binding" in net.layers
+        True
     """
 
     def __init__(self, parts: Parts) -> None:
@@ -59,9 +64,19 @@ class Multiplex:
     ) -> Multiplex:
         """Build from the columns layer, source, target and, optionally, weight.
 
-        ``directed`` is one value or a mapping from layer to value. ``nodes`` and ``layers`` list
-        all labels in order, and so keep isolated nodes and empty layers. ``dates`` names a column
-        that says when each link was found, for the ``cutoff`` of :func:`bayeslayer.evaluate`.
+        Args:
+            frame: One row for each link.
+            directed: One value for all layers, or a mapping from layer to value.
+            nodes: All node labels in order, which keeps those without a link.
+            layers: All layer labels in order, which keeps those without a link.
+            dates: A column that says when each link was found, for the ``cutoff`` of
+                :func:`bayeslayer.evaluate`.
+
+        Example:
+            >>> import pandas as pd
+            >>> links = pd.DataFrame({"layer": "work", "source": [1, 2], "target": [2, 3]})
+            >>> bl.Multiplex.from_frame(links, directed=False)
+            <Multiplex: 3 nodes, 1 layer, 2 links>
         """
         return announce(assemble(frame, directed, nodes, layers, dates=dates))
 
@@ -71,6 +86,15 @@ class Multiplex:
 
         The nodes' data is kept, and used once :meth:`with_kinds` or :meth:`with_attributes`
         names it.
+
+        Args:
+            graphs: A mapping from layer to graph.
+            weight: The edge attribute that holds the weight, or None to give every link 1.
+
+        Example:
+            >>> import networkx as nx
+            >>> bl.Multiplex.from_networkx({"ring": nx.cycle_graph(4), "line": nx.path_graph(4)})
+            <Multiplex: 4 nodes, 2 layers, 7 links>
         """
         return announce(cls(noting_two_kinds(parts_from_graphs(graphs, weight))))
 
@@ -83,9 +107,18 @@ class Multiplex:
     ) -> Multiplex:
         """Build from one square matrix a layer, dense or SciPy, with sources as rows.
 
-        With ``directed=None`` a symmetric matrix is an undirected layer. Nodes are 0…N−1 unless
-        ``nodes`` or the index of a DataFrame names them. A DataFrame whose rows and columns share
-        no label is an undirected layer between two kinds, which are named after its axes.
+        Args:
+            matrices: A mapping from layer to matrix. A DataFrame whose rows and columns share no
+                label is an undirected layer between two kinds, which are named after its axes.
+            directed: One value, or a mapping from layer to value. With None, a symmetric matrix is
+                an undirected layer.
+            nodes: The labels, in the matrices' order. By default they are 0…N−1, or the index of
+                a DataFrame.
+
+        Example:
+            >>> import numpy as np
+            >>> bl.Multiplex.from_matrices({"cites": np.eye(3, k=1)})
+            <Multiplex: 3 nodes, 1 layer, 2 links>
         """
         return announce(cls(parts_from_matrices(matrices, directed, nodes)))
 
@@ -108,6 +141,11 @@ class Multiplex:
             joins: The kinds that a layer joins, in place of those that its links show:
                 ``{"binding": [("drug", "protein")]}``.
             add_nodes: Whether labels that are no node yet become nodes that were never measured.
+
+        Example:
+            >>> net = bl.datasets.load("sample_drugs")
+            >>> net.with_kinds(ends=("compound", "target")).kinds["D1"]
+            'compound'
         """
         if kinds is None and ends is None and joins is None:
             raise InputError("Give the kinds, as a Series or dict from node to kind.")
@@ -121,8 +159,15 @@ class Multiplex:
     def with_attributes(self, table: Attributes, *, add_nodes: bool = False) -> Multiplex:
         """Return the network with attributes of its nodes, as numbers or categories.
 
-        ``table`` is a DataFrame indexed by node, which may have gaps, or the names of columns
-        that came with the file or graphs. ``add_nodes`` is as in :meth:`with_kinds`.
+        Args:
+            table: A DataFrame indexed by node, which may have gaps, or the names of columns that
+                came with the file or graphs.
+            add_nodes: Whether labels that are no node yet become nodes that were never measured.
+
+        Example:
+            >>> net = bl.datasets.load("sample")
+            >>> import pandas as pd
+            >>> net = net.with_attributes(pd.DataFrame({"mass": [2.5, 7.0]}, net.nodes[:2]))
         """
         return self._changed(with_attributes(self._parts, table, add_nodes))
 
@@ -131,8 +176,18 @@ class Multiplex:
     ) -> Multiplex:
         """Return the network with a measure of how alike some of its nodes are, from 0 to 1.
 
-        ``sim`` has nodes as its index and columns, or three columns: two nodes and a value. With
-        ``distance``, small values mean alike. ``add_nodes`` is as in :meth:`with_kinds`.
+        Args:
+            name: What to call the measure. One of a known name fills in or overwrites its pairs.
+            sim: A DataFrame with nodes as its index and columns, or with three columns: two nodes
+                and a value.
+            distance: Whether small values mean alike. By default a matrix's values decide.
+            add_nodes: Whether labels that are no node yet become nodes that were never measured.
+
+        Example:
+            >>> net = bl.datasets.load("sample_drugs")
+            >>> import pandas as pd
+            >>> alike = pd.DataFrame({"source": ["D1"], "target": ["D2"], "value": [0.8]})
+            >>> net = net.with_node_similarity("side effects", alike)
         """
         return self._changed(with_node_similarity(self._parts, name, sim, distance, add_nodes))
 
@@ -213,15 +268,38 @@ class Multiplex:
         return pd.Series(self._parts.names, nodes, name="name") if self._parts.names else None
 
     def is_directed(self, layer: Hashable) -> bool:
-        """Say whether a layer's links have a direction."""
+        """Say whether a layer's links have a direction.
+
+        Args:
+            layer: The layer's label, or else its number.
+
+        Example:
+            >>> net = bl.datasets.load("sample")
+            >>> net.is_directed("binding")
+            False
+        """
         return self._parts.layers[self._parts.resolve(layer)].directed
 
     def matrix(self, layer: Hashable) -> sparse.csr_array:
-        """Return a copy of a layer's weights, with sources as rows."""
+        """Return a copy of a layer's weights, with sources as rows.
+
+        Args:
+            layer: The layer's label, or else its number.
+
+        Example:
+            >>> net = bl.datasets.load("sample")
+            >>> net.matrix("binding").shape
+            (60, 60)
+        """
         return self._parts.layers[self._parts.resolve(layer)].weights.copy()
 
     def to_frame(self) -> pd.DataFrame:
-        """Return one row a link (an undirected link once): layer, source, target, weight."""
+        """Return one row a link (an undirected link once): layer, source, target, weight.
+
+        Example:
+            >>> net = bl.datasets.load("sample")
+            >>> links = net.to_frame()
+        """
         links = [links_by_kind(self._parts, name) for name in self._parts.layers]
         names = [
             name for name, each in zip(self._parts.layers, links, strict=True) for _ in each.data
@@ -236,7 +314,12 @@ class Multiplex:
         )
 
     def summary(self) -> pd.DataFrame:
-        """Return one row a layer: its number, direction, linked nodes and links."""
+        """Return one row a layer: its number, direction, linked nodes and links.
+
+        Example:
+            >>> net = bl.datasets.load("sample")
+            >>> layers = net.summary()
+        """
         rows = []
         for number, (name, layer) in zip(
             self._parts.numbers(), self._parts.layers.items(), strict=True
@@ -247,7 +330,12 @@ class Multiplex:
         return pd.DataFrame(rows, columns=["number", "layer", "directed", "nodes", "links"])
 
     def node_summary(self) -> pd.DataFrame:
-        """Return one row for each kind, attribute and similarity: how it was understood."""
+        """Return a row for each kind and each column of data on nodes or pairs, as understood.
+
+        Example:
+            >>> net = bl.datasets.load("sample_drugs")
+            >>> understood = net.node_summary()
+        """
         return node_summary(self._parts)
 
     def __repr__(self) -> str:

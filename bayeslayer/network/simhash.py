@@ -37,6 +37,15 @@ def similarity(
 
     Under ``"hamming"`` 1 is alike and 0.5 unrelated; under ``"pearson"`` 0 is unrelated. A layer
     without links has no similarity and is left out.
+
+    Args:
+        net: The network.
+        layer: The layer's label, or else its number.
+        bits: The length of the SimHash digests that are compared.
+        metric: "hamming" or "pearson".
+
+    Example:
+        >>> alike = bl.similarity(bl.datasets.load("sample"), "binding")
     """
     check_whole("bits", bits)
     check_choice("metric", metric, METRICS)

@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bayeslayer as bl
+from bayeslayer.cli import main
 from bayeslayer.io.options import Options
-from bayeslayer.io.tables.node_tables import read_pair_table
+from bayeslayer.io.tables.data_on_pairs import read_pair_table
 from bayeslayer.network.dates import as_it_stood
 from bayeslayer.network.multiplex import parts_of
 
@@ -111,6 +112,20 @@ def test_numbered_nodes_are_not_taken_for_row_numbers_or_values(tmp_path):
     read = read_pair_table(tmp_path / "pairs.csv", net, Options())
     for pairs in (read, pd.read_csv(tmp_path / "pairs.csv")):
         assert held(net.with_pair_data(pairs), "border") == {(2, 3): 1, (3, 2): 0, (0, 1): 1}
+
+
+def test_the_flags_take_files_columns_and_a_name(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "net.csv").write_text("from,to\na,b\nb,c\n")
+    (tmp_path / "nodes.csv").write_text("node,symbol,town\na,Ana,Oslo\nb,Bo,Lima\n")
+    (tmp_path / "pairs.csv").write_text("i,j,km,trade\na,c,-2,5\n")
+    (tmp_path / "square.csv").write_text(",a,b\na,0,7\nb,8,0\n")
+    flags = "--names nodes.csv symbol --pair-data pairs.csv km hours=square.csv"
+    assert main(["info", "net.csv", *flags.split()]) == 0
+    said = capsys.readouterr().err
+    for words in ("'Ana', 'Bo'", "'km': 2 nodes; 2 ordered pairs", "'hours'", "from 7 to 8"):
+        assert words in said
+    assert "trade" not in said
 
 
 @pytest.mark.parametrize("bad", [None, pd.DataFrame(), table(("x", "y", 1)), table(("a", "a", 1))])

@@ -14,7 +14,8 @@ from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
 from bayeslayer.io.tables.delimited import HEAD, Row, parse, split_lines
 from bayeslayer.io.tables.extra_columns import ExtraColumns
-from bayeslayer.io.tables.roles import Layout, given_roles, note_organisms
+from bayeslayer.io.tables.layout import Layout, note_organisms
+from bayeslayer.io.tables.roles import given_roles
 from bayeslayer.io.tables.rows import dates_column, read_rows
 from bayeslayer.io.tables.table import Table, named_table
 from bayeslayer.io.tables.vocabulary import simplified

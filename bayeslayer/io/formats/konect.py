@@ -7,7 +7,8 @@ import numpy as np
 
 from bayeslayer.io.links import Links
 from bayeslayer.io.source import Source
-from bayeslayer.io.tables.roles import Layout, given_roles
+from bayeslayer.io.tables.layout import Layout
+from bayeslayer.io.tables.roles import given_roles
 from bayeslayer.io.tables.rows import read_rows
 from bayeslayer.io.tables.table import Table, read_table
 from bayeslayer.io.tables.vocabulary import Roles

@@ -25,7 +25,6 @@ from bayeslayer.io.tables.vocabulary import (
 from bayeslayer.io.tables.weights import is_missing, is_number
 from bayeslayer.io.tables.workbook import sheet_titles
 from bayeslayer.network.multiplex import Multiplex, parts_of
-from bayeslayer.network.pair_tables import named_ends
 from bayeslayer.utils.arrays import Ints
 from bayeslayer.utils.errors import InputError, counted, warn
 from bayeslayer.utils.files import PathLike
@@ -33,7 +32,7 @@ from bayeslayer.utils.labels import as_list, examples
 
 _LABEL_NAMES = {"", "source", *CATALOGUE_KEYS, *CATALOGUE_LABELS}
 _ENCODINGS = ("cp1252", "latin-1", "cp1251", "gbk", "shift_jis", "euc-kr", "cp1250", "cp1253")
-_SAMPLE = 5000  # rows by which the layout is judged
+SAMPLE = 5000  # rows by which the layout is judged
 _SEARCHED = 12  # columns in which the labels are looked for
 
 
@@ -77,27 +76,11 @@ def read_node_table(
         delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet, labels=files
     )
     source = Source(as_path(path), options)
-    table = _read(source, nodes)
+    table = read_cells(source, nodes)
     if not len(table) or table.width < 2:
         raise source.error("it is no table of nodes; give a column of labels and one of values.")
     bare = files and len(table) == table.width and all(map(is_number, table.cells[0]))
-    frame = _frame(_with_labels(table, nodes) if bare else _with_header(table, nodes), nodes)
-    for note in source.all_notes():
-        warn(note)
-    return frame
-
-
-def read_pair_table(path: PathLike, net: Multiplex, options: Options) -> pd.DataFrame:
-    """Read data on pairs: a matrix, or a table whose first columns are then source and target."""
-    nodes = Restorer(parts_of(net).index.labels)
-    source = Source(as_path(path), options)
-    table = _read(source, nodes)
-    if not len(table) or table.width < 2:
-        raise source.error("it is no table of pairs; give two columns of labels, and any others.")
-    table = _with_header(table, nodes)
-    ends = _end_columns(table, nodes)
-    frame = _pair_frame(table, ends, nodes) if len(ends) == 2 else _frame(table, nodes)
-    frame.attrs["name"] = str(source.options.sheet or source.layer)
+    frame = indexed_frame(_with_labels(table, nodes) if bare else with_header(table, nodes), nodes)
     for note in source.all_notes():
         warn(note)
     return frame
@@ -111,46 +94,11 @@ def _with_labels(table: Table, nodes: Restorer) -> Table:
     return replace(table, cells=cells, names=["", *labels])
 
 
-def _end_columns(table: Table, nodes: Restorer) -> list[int]:
-    """Return the two columns that hold the ends of pairs, or fewer for a matrix."""
-    names = list(table.names or ())
-    if ends := named_ends(names):
-        return ends
-    if 2 * sum(name in nodes for name in names[1:]) >= len(names[1:]):
-        return []
-    found = [
-        n for n in np.flatnonzero(_matches(table, nodes)).tolist() if not _numbers_rows(table, n)
-    ]
-    return [n for n in found if not any(map(_is_fraction, set(table.cells[:_SAMPLE, n])))][:2]
-
-
-def _numbers_rows(table: Table, column: int) -> bool:
-    named = simplified(table.name(column)) in ROW_NUMBERS and any(table.names or ())
-    return column == 0 and named and _counts_rows(table.cells[:, 0])
-
-
-def _is_fraction(cell: str) -> bool:
+def is_fraction(cell: str) -> bool:
     return is_number(cell) and not cell.isdecimal()
 
 
-def _pair_frame(table: Table, ends: list[int], nodes: Restorer) -> pd.DataFrame:
-    kept = [
-        n
-        for n in range(table.width)
-        if n not in ends
-        and (table.name(n) or any(table.cells[:, n]))
-        and not _numbers_rows(table, n)
-    ]
-    frame = typed_columns(table, kept).set_axis(
-        [table.name(n) or f"column {n + 1}" for n in kept], axis=1
-    )
-    labels = _restored(table.source, table.cells[:, ends].T.ravel().tolist(), nodes)
-    frame.insert(0, "source", pd.Series(labels[: len(table)], dtype=object), allow_duplicates=True)
-    frame.insert(1, "target", pd.Series(labels[len(table) :], dtype=object), allow_duplicates=True)
-    return frame
-
-
-def _read(source: Source, nodes: Restorer) -> Table:
+def read_cells(source: Source, nodes: Restorer) -> Table:
     """Read the cells. In a workbook, choose the one sheet that has a row for each node."""
     if not source.is_workbook:
         return _read_text(source, nodes)
@@ -159,7 +107,7 @@ def _read(source: Source, nodes: Restorer) -> Table:
         return read_table(source)
     tables = {title: read_table(source.other(source.path, sheet=title)) for title in titles}
     filled = {title: table for title, table in tables.items() if len(table)}
-    named = {title: table for title, table in filled.items() if _matches(table, nodes).any()}
+    named = {title: table for title, table in filled.items() if node_counts(table, nodes).any()}
     by_node = {title: table for title, table in named.items() if _lists_once(table, nodes)}
     (title, table), *others = (by_node or named or filled or tables).items()
     if others and filled:
@@ -199,26 +147,26 @@ def _lists_once(table: Table, nodes: Restorer) -> bool:
     return len(set(labels)) == len(labels)
 
 
-def _matches(table: Table, nodes: Restorer) -> Ints:
+def node_counts(table: Table, nodes: Restorer) -> Ints:
     """Count the different nodes in each of the first columns."""
-    columns = table.cells[:_SAMPLE, :_SEARCHED].T
+    columns = table.cells[:SAMPLE, :_SEARCHED].T
     return np.array([sum(cell in nodes for cell in set(column)) for column in columns])
 
 
 def _label_column(table: Table, nodes: Restorer) -> int:
-    matches = _matches(table, nodes)
+    matches = node_counts(table, nodes)
     # Among numbered nodes, the row numbers of R or pandas match too.
     unnamed = table.names is not None and simplified(table.names[0]) in {*ROW_NUMBERS} - {"id"}
-    if unnamed and table.width > 2 and _counts_rows(table.cells[:, 0]) and matches[1] >= matches[0]:
+    if unnamed and table.width > 2 and counts_rows(table.cells[:, 0]) and matches[1] >= matches[0]:
         return 1
     return int(np.argmax(2 * matches >= matches.max()))
 
 
-def _counts_rows(cells: np.ndarray) -> bool:
+def counts_rows(cells: np.ndarray) -> bool:
     return any(cells.tolist() == [str(n + first) for n in range(len(cells))] for first in (0, 1))
 
 
-def _with_header(table: Table, nodes: Restorer) -> Table:
+def with_header(table: Table, nodes: Restorer) -> Table:
     """Part the header, and the titles above it, from the rows."""
     column = _label_column(table, nodes)
     top = table.cells[:HEAD].tolist()
@@ -227,7 +175,7 @@ def _with_header(table: Table, nodes: Restorer) -> Table:
         header: int | None = first
     else:
         # The rows above the first node are titles, the header, and labels that are no node.
-        body = table.cells[max(first, 1) if first < len(top) else 1 :][:_SAMPLE]
+        body = table.cells[max(first, 1) if first < len(top) else 1 :][:SAMPLE]
         worded = [n for n in range(first) if not _is_data(top[n], body, column, nodes)]
         header = max(worded, key=lambda n: _header_marks(top[n], column), default=None)
     if header is None or _is_title(top[header], table.width):
@@ -278,21 +226,21 @@ def _header_marks(row: list[str], column: int) -> tuple[int, bool, int]:
     return filled, simplified(row[column]) in _LABEL_NAMES, -"".join(row).count(" ")
 
 
-def _frame(table: Table, nodes: Restorer) -> pd.DataFrame:
+def indexed_frame(table: Table, nodes: Restorer) -> pd.DataFrame:
     names, column = list(table.names or ()), _label_column(table, nodes)
     kept = [
         n
         for n, name in enumerate(names)
         if n != column
         and (name or any(table.cells[:, n]))
-        and not (n < column and _counts_rows(table.cells[:, n]))
+        and not (n < column and counts_rows(table.cells[:, n]))
     ]
-    labels = _restored(table.source, table.cells[:, column].tolist(), nodes)
+    labels = restored(table.source, table.cells[:, column].tolist(), nodes)
     frame = typed_columns(table, kept)
     if 0 < len(kept) <= 2 and names[kept[0]] not in nodes:
         ends = table.cells[:, kept[0]].tolist()
         if _are_labels(set(ends), nodes):  # the other ends of pairs
-            frame[0] = pd.Series(_restored(table.source, ends, nodes), dtype=object)
+            frame[0] = pd.Series(restored(table.source, ends, nodes), dtype=object)
     given = [names[n] or f"column {n + 1}" for n in kept]
     header = _as_rows(given, table.cells[:, column].tolist(), labels)
     index = pd.Index(labels, dtype=object, tupleize_cols=False, name=names[column] or "node")
@@ -303,12 +251,12 @@ def _frame(table: Table, nodes: Restorer) -> pd.DataFrame:
 
 def _are_labels(cells: set[str], nodes: Restorer) -> bool:
     strays = [cell for cell in cells if cell not in nodes]
-    if any(map(_is_fraction, strays)):
+    if any(map(is_fraction, strays)):
         return False
     return len(strays) < len(cells) > 2 * sum(not nodes.alike(cell) for cell in strays)
 
 
-def _restored(source: Source, cells: list[str], nodes: Restorer) -> list[object]:
+def restored(source: Source, cells: list[str], nodes: Restorer) -> list[object]:
     """Return each cell's node, or else its text. An empty cell is a gap."""
     found: dict[str, object] = {x: (nodes.exactly(x) or [x or None])[0] for x in set(cells)}
     taken, changed = set(found.values()), []

@@ -11,7 +11,8 @@ from bayeslayer.io.links import Links, dated, link_frame, note_between_layers
 from bayeslayer.io.options import KIND_ROLES, VERDICT_ROLES
 from bayeslayer.io.spelling import is_whole
 from bayeslayer.io.tables.delimited import HEAD
-from bayeslayer.io.tables.roles import Layout, choose_layout, given_roles, is_marked
+from bayeslayer.io.tables.layout import Layout, choose_layout, is_marked
+from bayeslayer.io.tables.roles import given_roles
 from bayeslayer.io.tables.table import Table
 from bayeslayer.io.tables.totals import without_total_nodes
 from bayeslayer.io.tables.vocabulary import Roles, imply_direction, kinds_named, locate

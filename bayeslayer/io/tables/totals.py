@@ -70,6 +70,8 @@ def without_total_nodes(source: Source, links: Links) -> Links:
 
 def _times_a_sum(codes: np.ndarray, groups: np.ndarray, weight: Floats) -> dict[int, int]:
     """Find the labels that hold half the weight of nearly each of their groups, and count those."""
+    if np.bincount(codes, weight).max() < 0.1 * weight.sum():  # which saves grouping the rows
+        return {}
     cells = pd.Series(weight).groupby([groups, codes], sort=False).sum()
     by_group = cells.groupby(level=0, sort=False)
     is_sum = pd.Series(np.isclose(2 * cells, by_group.transform("sum"), _ROUNDING), cells.index)
