@@ -28,7 +28,7 @@ def clue(route, layers):
     """A step without a layer has no link."""
     steps = zip(pairwise(route), layers, strict=True)
     links = [Bare(source=a, target=b, layer=x, directed=True) for (a, b), x in steps if x]
-    return Bare(clue=Bare(route=route), links=links)
+    return Bare(witness=Bare(route=route), links=links)
 
 
 def test_a_long_path_across_layers_has_a_row_for_each_node_in_turn(fitted):

@@ -70,7 +70,7 @@ def test_it_is_whole_escaped_and_self_contained(net, result, page):
     assert (written.tags.count("script"), written.tags.count("b")) == (2, 0)
     assert all(address.startswith(("data:", "#")) for address in written.addresses)
     expected = [SCRIPT, LAYER, "true links", "How far to trust this", "votes_x_degrees", "flatters"]
-    expected += ["The layer as a whole", "were filled in"]
+    expected += ["The layer as a whole", "were filled in", "is no forecast"]
     assert [x for x in [*expected, *result.notes] if x not in written.text] == []
     assert "open" not in written.by_id["convergence"]
 

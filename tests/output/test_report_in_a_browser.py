@@ -95,9 +95,9 @@ def test_sort_search_and_filter(page, report):
 
     page.fill("#search", "")
     page.click("#all")
-    dotted = page.locator(".pair:has([title^='Look-alikes']) .rank").all_text_contents()
+    dotted = page.locator(".pair:has([title^='Similar nodes']) .rank").all_text_contents()
     assert 0 < len(dotted) < PAIRS
-    page.select_option("#kind", label=f"Look-alikes ({len(dotted)})")
+    page.select_option("#kind", label=f"Similar nodes ({len(dotted)})")
     assert ranks(page) == [int(text) - 1 for text in dotted[:SHOWN]]
 
 
