@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from bayeslayer.output.graphml import write_graphml
     from bayeslayer.output.report import write_report
     from bayeslayer.output.tables import write_table
+    from bayeslayer.reconstruction.whole import Reconstruction
     from bayeslayer.result import Result, load
 
 __version__ = "0.1.0"
@@ -31,6 +32,7 @@ __all__ = [
     "DataWarning",
     "InputError",
     "Multiplex",
+    "Reconstruction",
     "Result",
     "datasets",
     "evaluate",
@@ -50,6 +52,7 @@ __all__ = [
 
 _HOMES = {
     "Multiplex": "network.multiplex",
+    "Reconstruction": "reconstruction.whole",
     "Result": "result",
     "evaluate": "evaluation.evaluate",
     "fit": "fitting.fit",

@@ -1,5 +1,6 @@
 """Expectation–maximisation: a model's EM step, again and again until its objective stops rising."""
 
+from itertools import islice
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -31,17 +32,15 @@ def run_em(model: Model, params: Params, settings: Settings) -> Mode:
         found, history, converged = compiled_em.run_em(model, params, settings)
         return Mode(found, np.array(history, float), converged)
 
-    history, converged = [-np.inf], False
+    history = []
     with (
         progress_bar("Fitting", settings.max_iter, settings.progress) as bar,
         np.errstate(all="ignore"),  # the caller reports an overflow
     ):
-        while not converged and len(history) <= settings.max_iter:
-            params, objective = model.em_step(params)
-            history.append(float(objective))
-            rise = history[-1] - history[-2]
-            converged = settings.tol > 0 and not rise > settings.tol * abs(history[-1])
+        for step in islice(model.em_steps(params, settings.tol), settings.max_iter):
+            history.append(step.objective)
             bar.update()
-        history.append(float(model.objective(params)))  # a step reports the one before it
-    found = {site: np.asarray(values) for site, values in params.items()}
-    return Mode(found, np.array(history[2:], float), converged)
+            if step.converged:
+                break
+    found = {site: np.asarray(values) for site, values in step.params.items()}
+    return Mode(found, np.array(history), step.converged)

@@ -1,7 +1,7 @@
 """What an engine may ask of a model."""
 
-from collections.abc import Mapping
-from typing import Protocol, TypeAlias, runtime_checkable
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
@@ -38,13 +38,20 @@ class Model(Protocol):
         """Return the arrays that make up the rate, under the field names of ``Rates``."""
 
 
+class Progress(NamedTuple):
+    """Where a step of EM has led."""
+
+    params: Params
+    objective: float
+    converged: bool
+
+
 @runtime_checkable
 class InNumpy(Protocol):
-    """A model that only EM will see may hold NumPy's arrays instead, and then has these too."""
+    """A model that only EM will see may hold NumPy's arrays instead, and lead its own steps."""
 
-    runs_in_numpy: bool
-
-    def objective(self, params: Params) -> Array: ...
+    def em_steps(self, params: Params, tol: float) -> Iterator[Progress]:
+        """Take steps without end. Two in a row that rise by under the share ``tol`` converge."""
 
 
 class Conjugate(Model, Protocol):

@@ -16,7 +16,8 @@ from scipy import sparse, stats
 import bayeslayer as bl
 from bayeslayer.evidence.context import GraphContext
 from bayeslayer.fitting.first_stage import build_model, run
-from bayeslayer.models.adaptive import newton
+from bayeslayer.inference.em import find_mode
+from bayeslayer.models.adaptive import acceleration, newton
 from bayeslayer.models.adaptive.exposures import Stack
 from bayeslayer.models.adaptive.exposures_jax import TracedStack
 from bayeslayer.models.adaptive.model import Adaptive
@@ -157,6 +158,52 @@ def test_newtons_step_saves_most_steps_and_keeps_planted_groups():
     for _ in range(3 * len(history)):
         params, plain = Adaptive.em_step(model, params)
     assert history[-1] > plain
+
+
+def with_hubs(directed, n):
+    """Return a synthetic layer with two hubs, beside a noisy copy and two layers of noise."""
+    rng = np.random.default_rng(0)
+    links, *noise = rng.random((3, n, n)) < 0.01
+    links[:2] = rng.random((2, n)) < 0.6
+    layers = [links, links * (rng.random((n, n)) < 0.3), *noise]
+    named = {name: tidy(x, directed) for name, x in zip("abcd", layers, strict=True)}
+    return bl.Multiplex.from_matrices(named, directed)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_momentum_and_the_active_set_reach_the_same_mode_sooner(directed, monkeypatch):
+    context, settings = problem(with_hubs(directed, 200), tol=1e-8, n_components=3)
+    model, sizes, step = build_model(context, settings)[0], [], newton.Newton.step
+    monkeypatch.setattr(newton.Newton, "step", lambda *x: sizes.append(x[0].size) or step(*x))
+    monkeypatch.setattr(acceleration, "_DORMANT_SHARE", 0.01)
+    quick = find_mode(model, settings)
+    assert min(sizes)[2] < model.size[2] / 2 < sizes[-1][2] == model.size[2]
+    monkeypatch.setattr(acceleration, "_DORMANT_SHARE", 0)
+    monkeypatch.setattr(acceleration, "_SLOW", np.inf)
+    plain = find_mode(model, settings)
+    assert len(quick.history) < 0.7 * len(plain.history)
+    assert quick.history[-1] == pytest.approx(Adaptive.em_step(model, quick.params)[1], rel=1e-12)
+    assert quick.history[-1] == pytest.approx(plain.history[-1], rel=1e-5)
+    assert (np.diff(quick.history) > -1e-5 * np.abs(quick.history[1:])).all()
+    np.testing.assert_allclose(quick.params["w"], plain.params["w"], rtol=0.05)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_sums_among_few_nodes_and_some_channels_equal_the_dense_ones(directed, as_if_large):
+    net, pairs = with_kinds(network(30, directed))
+    layers = {name: net.matrix(name).toarray() for name in net.layers}
+    layers["a"][12:] = layers["a"][:, 12:] = 0
+    gap = next(
+        pair for pair in np.argwhere(pairs[:12, :12]).tolist() if not layers["a"][tuple(pair)]
+    )
+    unmeasured = {"unknown": [gap], "unknown_nodes": range(12, 30)}
+    context, settings = problem(bl.Multiplex.from_matrices(layers, directed), **unmeasured)
+    model, channels = build_model(context, settings)
+    kept, (u, v) = np.arange(0, len(channels), 2), np.random.default_rng(0).random((2, 30))
+    whole = np.array([channels[c].dense() for c in kept]) * known_pairs(30, directed, **unmeasured)
+    stack = model.stack.with_only(kept)
+    np.testing.assert_allclose(stack.row_sums(v), whole @ v, 1e-5, 1e-9)
+    np.testing.assert_allclose(stack.column_sums(kept, u), kept @ (u @ whole), 1e-5, 1e-9)
 
 
 @given(st.integers(0, 999))

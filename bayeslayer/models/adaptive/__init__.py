@@ -1,7 +1,7 @@
 """The adaptive model, which learns how much to borrow from each kind of evidence.
 
 - ``model``: the model in NumPyro, and its step of EM. Read this first.
-- ``newton``: what makes a MAP fit quick. It runs in NumPy, and so waits for no compiler.
+- ``newton`` and ``acceleration``: a MAP fit. It runs in NumPy, and so waits for no compiler.
 - ``gibbs``: the model in JAX, for the samplers, with its Gibbs step.
 - ``exposures`` and ``exposures_jax``: the channels' sums over all measured pairs, for those two.
 
@@ -14,9 +14,9 @@ import numpy as np
 
 from bayeslayer.evidence.channel import Channel
 from bayeslayer.linalg.numpy_ops import Exposure, Sparse
+from bayeslayer.models.adaptive.acceleration import Accelerated
 from bayeslayer.models.adaptive.exposures import Stack
 from bayeslayer.models.adaptive.model import Adaptive, DenseData, Observed, tabulate
-from bayeslayer.models.adaptive.newton import Accelerated
 from bayeslayer.models.known import PairMasks, rectangles, unknown_pairs
 from bayeslayer.network.target import AuxiliaryLayers, Target
 from bayeslayer.utils.arrays import Floats

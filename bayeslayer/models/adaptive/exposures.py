@@ -5,6 +5,9 @@ the measured pairs are a few rectangles less a list. So a sum is a few matrix–
 """
 
 from collections.abc import Callable, Iterator
+from copy import copy
+from functools import reduce
+from operator import add
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -16,7 +19,7 @@ from bayeslayer.linalg.array_api import Array
 from bayeslayer.linalg.sparse_product import applied
 from bayeslayer.models.known import known_mask, rectangles, unknown_pairs
 from bayeslayer.network.target import Target
-from bayeslayer.utils.arrays import Floats, Matrix, PerNode
+from bayeslayer.utils.arrays import Floats, Ints, Matrix, PerNode
 from bayeslayer.utils.threads import in_threads
 
 # A channel is empty if its corrections leave less than this share of it: float32 keeps no more.
@@ -24,6 +27,9 @@ _LEAST_LEFT = 1e-6
 # A sparse product costs as much as a dense one of this many cells for each entry and for the call.
 _CELLS_AN_ENTRY, _CELLS_A_CALL = 8, 100_000
 _THREADED_NODES = 30_000  # with fewer, a product is over before a thread has started
+# If under this share of the nodes are in some measured pair, as when a layer joins two of many
+# kinds, copies of the channels among those nodes alone repay their cost.
+_FEW_NODES = 0.5
 
 _Product = tuple[Matrix | Floats, ...]
 
@@ -37,14 +43,24 @@ class _Factored(NamedTuple):
     def transposed(self) -> "_Factored":
         return _Factored(*([tuple(x.T for x in each[::-1]) for each in part] for part in self))
 
+    def among(self, nodes: Ints) -> "_Factored":
+        def cut(product: _Product) -> _Product:
+            *first, last = product[0][nodes], *product[1:]
+            return *first, last[:, nodes]
+
+        return _Factored(*([*map(cut, part)] for part in self))
+
 
 class Stack:
     """The channels that are not empty, with the sum of each in ``totals``."""
 
     def __init__(self, channels: list[Channel], target: Target, dtype: DTypeLike) -> None:
-        n = target.n_nodes
-        self._rectangles = rectangles(target.blocks, target.measured)
+        n, whole_rectangles = target.n_nodes, rectangles(target.blocks, target.measured)
         is_dense = [_quicker_dense(channel, n) for channel in channels]
+        used = np.any(whole_rectangles, axis=(0, 1))
+        few = np.flatnonzero(used) if used.mean() < _FEW_NODES else None
+        self._nodes = slice(None) if few is None else few  # those of the factored channels
+        self._rectangles = [(a[self._nodes], b[self._nodes]) for a, b in whole_rectangles]
         known = known_mask(target) if any(is_dense) else True
         tables = np.empty((sum(is_dense), n, n), dtype)
         self._places: list[int] = []  # of the dense channels, among those kept
@@ -59,34 +75,49 @@ class Stack:
                 self._places.append(len(totals))
             else:
                 factored = _factored(channel, target)
-                total = self._times(factored, np.ones(n)).sum()
-                taken_off = abs(channel.stored).sum() + sum(x.sum() for (x,) in factored.left_out)
+                taken_off = np.abs(channel.stored.data).sum()
+                taken_off += sum(x.sum() for (x,) in factored.left_out)
+                factored = factored if few is None else factored.among(few)
+                total = self._times(factored, np.ones(n)[self._nodes]).sum()
                 if not total > _LEAST_LEFT * taken_off:
                     continue
                 self._factored[len(totals)] = factored, factored.transposed()
             self.channels.append(channel)
             totals.append(total)
-        self._dense = tables[: len(self._places)].reshape(-1, n)
+        self._dense = tables[: len(self._places)]
         self.totals = np.array(totals)
+
+    def with_only(self, kept: Annotated[Ints, "channels"]) -> "Stack":
+        """Return the stack of some of the channels, whose places are given in rising order."""
+        part, places = copy(self), dict(enumerate(kept.tolist()))
+        part.channels, part.totals = [self.channels[c] for c in kept], self.totals[kept]
+        part._factored = {
+            new: self._factored[c] for new, c in places.items() if c in self._factored
+        }
+        part._places = [new for new in places if new not in part._factored]
+        part._dense = self._dense[np.isin(self._places, kept)]
+        return part
 
     def row_sums(self, v: Array) -> Annotated[Floats, "channels nodes"]:
         """Return Σ_j Xᶜ_ij·v_j."""
-        v, sums = np.asarray(v), np.empty((len(self.channels), len(v)))
-        sums[self._places] = (self._dense @ v.astype(self._dense.dtype)).reshape(-1, len(v))
-        found = self._for_each_factored(lambda c: self._times(self._factored[c][0], v))
+        n, v = len(v), np.asarray(v)
+        sums, own = np.zeros((len(self.channels), n)), v[self._nodes]
+        tables = self._dense.reshape(-1, n)
+        sums[self._places] = (tables @ v.astype(tables.dtype)).reshape(-1, n)
+        found = self._for_each_factored(lambda c: self._times(self._factored[c][0], own))
         for c, row in zip(self._factored, found, strict=True):
-            sums[c] = row
+            sums[c, self._nodes] = row
         return sums
 
     def column_sums(self, w: Annotated[Array, "channels"], u: Array) -> PerNode:
         """Return Σ_c w_c·Σ_i u_i·Xᶜ_ij."""
         w, u = np.asarray(w), np.asarray(u)
-        weights = np.outer(w[self._places], u).astype(self._dense.dtype)
-        sums = (weights.ravel() @ self._dense).astype(float)
+        weights, own = np.outer(w[self._places], u).astype(self._dense.dtype), u[self._nodes]
+        sums = (weights.ravel() @ self._dense.reshape(-1, len(u))).astype(float)
         for part in self._for_each_factored(
-            lambda c: w[c] * self._times(self._factored[c][1], u, transposed=True)
+            lambda c: w[c] * self._times(self._factored[c][1], own, transposed=True)
         ):
-            sums += part
+            sums[self._nodes] += part
         return sums
 
     def _for_each_factored(self, work: Callable[[int], PerNode]) -> Iterator[PerNode]:
@@ -111,10 +142,13 @@ class Stack:
 
 def left_out(channel: Channel, target: Target) -> Matrix:
     """Return the channel where the rectangles hold no known pair: unknown pairs, and loops."""
-    nodes, (i, j) = np.arange(target.n_nodes), unknown_pairs(target).nonzero()
-    loops = channel.diagonal() * (target.measured & target.blocks.hold(nodes, nodes))
-    unknown = sparse.csr_array((channel.at(i, j), (i, j)), target.links.shape)
-    return sparse.csr_array(unknown + sparse.diags_array(loops))
+    nodes, parts = np.arange(target.n_nodes), [sparse.csr_array(target.links.shape)]
+    if (inside := target.measured & target.blocks.hold(nodes, nodes)).any():
+        parts.append(sparse.diags_array(channel.diagonal() * inside, format="csr"))
+    if target.unknown.nnz:
+        i, j = unknown_pairs(target).nonzero()
+        parts.append(sparse.csr_array((channel.at(i, j), (i, j)), target.links.shape))
+    return reduce(add, parts)
 
 
 def _quicker_dense(channel: Channel, n: int) -> bool:

@@ -128,8 +128,9 @@ class Observed:
             "w": p["w"] * (self.evidence @ (ratio * own.activity).astype(self.evidence.dtype)),
         }
 
-    def own(self, p: Params) -> Own:
-        activity, borrowed = self._activity(p), p["w"].astype(self.evidence.dtype) @ self.evidence
+    def own(self, p: Params, activity: Array | None = None) -> Own:
+        activity = self._activity(p) if activity is None else activity
+        borrowed = p["w"].astype(self.evidence.dtype) @ self.evidence
         groups = self.links.dot(p["s"] * p["lam"], p["t"])
         return Own(groups + activity * borrowed, activity, borrowed)
 
@@ -228,9 +229,6 @@ class Adaptive:
         update("t", new["lam"] * self.known[1].times(new["s"]))
         update("v", self.stack.column_sums(new["w"], new["u"]))
         return new
-
-    def objective(self, params: Params) -> Array:
-        return self._objective(params, self.observed.rates(params), self._exposures(params))
 
     def distributions(self) -> dict[str, "Distribution"]:
         """Return the prior of each site."""

@@ -20,11 +20,12 @@ dropped unless it raises F. So the objective never falls, and the fixed points a
 from dataclasses import dataclass
 from functools import reduce
 from operator import add
-from typing import Annotated, TypeAlias
+from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 
-from bayeslayer.linalg.array_api import Array, column_sums
+from bayeslayer.linalg.array_api import Array
+from bayeslayer.models.adaptive.exposures import Stack
 from bayeslayer.models.adaptive.model import Adaptive, Own, Sums
 from bayeslayer.models.base import NumpyParams, Params
 from bayeslayer.utils.arrays import TINY, Floats
@@ -38,9 +39,26 @@ _CACHED = 2**17  # numbers in the table of terms that is worked on at once
 _RIDGE = 1e-6  # above the rounding of float32, so that two equal channels leave a solution
 
 
+class Point(NamedTuple):
+    """Parameters, with what the objective and the next step both need of them."""
+
+    params: Params
+    sums: Sums
+    own: Own
+    at_links: float  # the links' terms of the log likelihood
+    objective: float
+
+    @property
+    def events(self) -> tuple[Array, Array]:
+        """The events that each group, and each channel, is expected to cause over all pairs."""
+        return self.params["lam"] * self.sums.by_group, self.params["w"] * self.sums.by_channel
+
+
 @dataclass(frozen=True)
-class Accelerated(Adaptive):
-    runs_in_numpy = True
+class Newton(Adaptive):
+    stack: Stack
+    # Each entry's E_ij from terms that this model leaves out and takes as constant.
+    offset: Annotated[Floats, "entries"] | None = None
 
     def start(self, rng: np.random.Generator) -> NumpyParams:
         """Let the groups find their nodes first: Newton's step would switch random ones off."""
@@ -56,59 +74,74 @@ class Accelerated(Adaptive):
             p[name] = np.asarray((shape + counts) / (rate + known.times(partners)))
         return p
 
-    def em_step(self, params: Params) -> tuple[Params, Array]:
-        sums, own = self._exposures(params), self.observed.own(params)
-        objective = self._objective(params, self.observed.whole(own.rate), sums)
-        params, own = self._newton_step(params, own, sums)
-        return self.m_step(params, self.e_step(params, own), sums), objective
+    def evaluate(self, params: Params) -> Point:
+        sums, own = self._exposures(params), self._own(params)
+        return self.point(params, sums, own, self._at_links(own))
 
-    def _newton_step(self, params: Params, own: Own, sums: Sums) -> tuple[Params, Own]:
+    def point(self, params: Params, sums: Sums, own: Own, at_links: float) -> Point:
+        exposed = params["lam"] @ sums.by_group + params["w"] @ sums.by_channel
+        return Point(
+            params, sums, own, at_links, float(at_links - exposed + self._log_prior(params))
+        )
+
+    def step(self, point: Point) -> Params:
+        params, own = self._newton_step(point)
+        return self.m_step(params, self.e_step(params, own), point.sums)
+
+    def _own(self, params: Params, activity: Array | None = None) -> Own:
+        own = self.observed.own(params, activity)
+        return own if self.offset is None else own._replace(rate=own.rate + self.offset)
+
+    def _at_links(self, own: Own) -> float:
+        return float(self.observed.log_likelihoods(self.observed.whole(own.rate)).sum())
+
+    def _newton_step(self, point: Point) -> tuple[Params, Own]:
         """Move the weights by the longest of a few steps that raises F, or not at all."""
+        params, sums, own, at_links, _ = point
         k = len(params["lam"])
         x = np.r_[params["lam"], params["w"]]
         sizes = k, len(x) - k
         shapes, rates = zip(self.priors["lam"], self.priors["w"], strict=True)
         a, e = np.repeat(shapes, sizes), np.r_[sums.by_group + rates[0], sums.by_channel + rates[1]]
 
-        def f(x: Weights, own: Own) -> float:
-            links = self.observed.log_likelihoods(self.observed.whole(own.rate)).sum()
-            return links - e @ x + a @ np.log(x)
+        def f(x: Weights, at_links: float) -> float:
+            return at_links - e @ x + a @ np.log(x)
 
         # The slope is a − slack. Where slack exceeds the prior's curvature a, it takes its place:
         # a weight that no link needs then goes straight to its mode x·a / slack, and not past 0.
-        events, curvature = self._derivatives(params, x)
+        events, curvature = self._derivatives(params, own)
         slack = e * x - events
         diagonal = np.maximum(slack, a) + _RIDGE * curvature.diagonal()
         least = np.repeat(list(_LEAST_SHARE.values()), sizes) - 1
         delta = _solve_above(curvature + np.diag(diagonal), a - slack, least)
 
-        before = f(x, own)
+        before = f(x, at_links)
         for length in _STEP_LENGTHS:
             y = x * (1 + length * delta)
             moved = {**params, "lam": y[:k], "w": y[k:]}
-            if f(y, moved_own := self.observed.own(moved)) > before:
+            moved_own = self._own(moved, own.activity)
+            if f(y, self._at_links(moved_own)) > before:
                 return moved, moved_own
         return params, own
 
-    def _derivatives(self, p: Params, x: Weights) -> tuple[Weights, Floats]:
-        """Return Σ f′·m and −Σ f″·m·mᵀ over the links, where m_d = x_d·T_d."""
-        observed, links = self.observed, self.observed.links
-        events, curvature = np.zeros(len(x)), np.zeros((len(x), len(x)))
-        dtype, step = observed.evidence.dtype, 1 + _CACHED // len(x)
+    def _derivatives(self, p: Params, own: Own) -> tuple[Weights, Floats]:
+        """Return n = Σ f′·m and −Σ f″·m·mᵀ over the links, a few links at a time."""
+        observed, links, (_, k, c) = self.observed, self.observed.links, self.size
+        events, curvature = np.zeros(k + c), np.zeros((k + c, k + c))
+        dtype, step = observed.evidence.dtype, 1 + _CACHED // (k + c)
         s, t = (each.astype(dtype) for each in (p["s"] * p["lam"], p["t"]))
-        k, w = len(p["lam"]), p["w"].astype(dtype)[:, None]
-        for part in (slice(start, start + step) for start in range(0, len(links.rows), step)):
-            i, j = links.rows[part], links.columns[part]
-            once = slice(None) if observed.directed else np.flatnonzero(i < j)
-            i, j = i[once], j[once]
-            ways = [(i, j)] if observed.directed else [(i, j), (j, i)]
-            terms = np.empty((len(x), len(i)), dtype)
-            terms[:k] = reduce(add, (s.take(a, axis=0) * t.take(b, axis=0) for a, b in ways)).T
-            np.multiply(observed.evidence[:, part][:, once], w, out=terms[k:])
-            terms[k:] *= reduce(add, (p["u"][a] * p["v"][b] for a, b in ways)).astype(dtype)
+        w, once = p["w"].astype(dtype)[:, None], observed.directed | (links.rows < links.columns)
+        for entries in np.split(np.flatnonzero(once), range(step, int(once.sum()), step)):
+            i, j = links.rows[entries], links.columns[entries]
+            ways = [(i, j, entries)] + [(j, i, observed.order[entries])] * (not observed.directed)
+            terms = np.empty((k + c, len(i)), dtype)
+            terms[:k] = reduce(add, (s.take(a, axis=0) * t.take(b, axis=0) for a, b, _ in ways)).T
+            np.take(observed.evidence, entries, axis=1, out=terms[k:], mode="clip")
+            terms[k:] *= w
+            terms[k:] *= reduce(add, (own.activity[way] for *_, way in ways)).astype(dtype)
 
-            rates = column_sums(terms) + TINY
-            slope = observed.slopes(rates, links.values[part][once].astype(dtype))
+            rates = (reduce(add, (own.rate[way] for *_, way in ways)) + TINY).astype(dtype)
+            slope = observed.slopes(rates, links.values[entries].astype(dtype))
             events += terms @ slope
             terms *= np.sqrt(slope) * np.sqrt(1 / rates if observed.counts else slope - 1)
             curvature += terms @ terms.T
