@@ -55,6 +55,12 @@ def _without_count(table: Table) -> Table:
     return table.take(slice(1, None))
 
 
+def may_have_header(table: Table) -> bool:
+    """Say whether a first row that was taken for a link could name the columns instead."""
+    untold = table.source.options.header is None and table.names is None and len(table) > 3
+    return untold and not any(map(is_number, table.cells[0])) and first_row_is_new(table)
+
+
 def first_row_is_new(table: Table) -> bool:
     """Say whether no cell of the first row occurs again, which is the mark of a header."""
     return not any((table.cells[1:] == cell).any() for cell in table.cells[0] if cell)

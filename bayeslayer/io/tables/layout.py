@@ -9,7 +9,7 @@ from bayeslayer.io.options import KIND_ROLES, ROLES, VERDICT_ROLES
 from bayeslayer.io.spelling import is_whole
 from bayeslayer.io.tables import vocabulary
 from bayeslayer.io.tables.extra_columns import ExtraColumns
-from bayeslayer.io.tables.header import first_row_is_new, numbers_rows
+from bayeslayer.io.tables.header import may_have_header, numbers_rows
 from bayeslayer.io.tables.order import (
     ENOUGH_ROWS,
     EXTENDED,
@@ -27,7 +27,7 @@ from bayeslayer.io.tables.roles import (
 )
 from bayeslayer.io.tables.table import Table
 from bayeslayer.io.tables.vocabulary import Roles, simplified, usual_roles
-from bayeslayer.io.tables.weights import as_numbers, is_number, mostly_numbers
+from bayeslayer.io.tables.weights import as_numbers, mostly_numbers
 from bayeslayer.utils.labels import examples
 
 _ENDS = ("source", "target")
@@ -53,6 +53,8 @@ def choose_layout(table: Table) -> Layout:
     if table.names is None and (options.format == "wide" or _is_multitensor(table, roles)):
         return _wide_by_position(table, roles)
     if "source" in roles and "target" in roles:
+        if may_have_header(table):
+            _note_first_row(table)
         return _with_extra_columns(table, roles, guessed=False)
     if order := _FIXED_ORDERS.get(options.format or ""):
         if table.width not in (len(order) - 1, len(order)) or options.columns:
@@ -118,10 +120,12 @@ def _evident_ends(table: Table, names: list[str], roles: Roles, free: list[int])
     found = found or alike_columns(table.cells[:, free])
     if not found and [c for c in free if not mostly_numbers(table.cells[:, c])] == free[:2] != free:
         found = (0, 1)
-    if not found:  # such as drug_id and protein_id
-        named = [n for n, c in enumerate(free) if vocabulary.kinds_named(names[c], names[c])]
-        found = (named[0], named[1]) if len(named) == 2 else None
-    return {"source": free[found[0]], "target": free[found[1]]} if found else {}
+    if found:
+        return {"source": free[found[0]], "target": free[found[1]]}
+    named = [column for column in free if vocabulary.kinds_named(names[column], names[column])]
+    ends = dict(zip(_ENDS, named, strict=True)) if len(named) == 2 else {}
+    # Names such as drug_id and gene_id are too little to guess the layer as well.
+    return ends if ends and ("layer" in roles or not ExtraColumns(table, ends).categories) else {}
 
 
 def _by_order(table: Table, free: list[int]) -> Layout:
@@ -141,15 +145,12 @@ def _by_order(table: Table, free: list[int]) -> Layout:
             table, "cannot tell which column is the layer, source and target", readings
         )
     roles = _placed(orders[0], free)
-    unsure = source.options.header is None and names is None and len(table) > 3
-    if unsure and not any(map(is_number, table.cells[0])) and first_row_is_new(table):
+    if may_have_header(table):
         if "layer" in roles:
             raise table.error(
                 "this may be a header or a link; set header (--header or --no-header).", 0
             )
-        source.note(
-            f"read line {table.lines[0]} as a link. If it is a header, set header (--header)."
-        )
+        _note_first_row(table)
     timed = table.width - 1 - free[-1]
     customary = source.suffix == ".edges" and table.width > 3 and orders[0] != TRIPLES and not timed
     if names or (table.width > 2 and not customary):
@@ -162,6 +163,12 @@ def _by_order(table: Table, free: list[int]) -> Layout:
             f"wrong, {SET_COLUMNS} or header (--header, --no-header)."
         )
     return Layout(roles, triples=orders[0] == TRIPLES)
+
+
+def _note_first_row(table: Table) -> None:
+    table.source.note(
+        f"read line {table.lines[0]} as a link. If it is a header, set header (--header)."
+    )
 
 
 def _placed(order: Order, columns: list[int]) -> Roles:

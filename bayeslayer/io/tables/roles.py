@@ -4,6 +4,7 @@ from bayeslayer.io.direction import says_directed
 from bayeslayer.io.options import ROLES, VERDICT_ROLES
 from bayeslayer.io.tables import vocabulary
 from bayeslayer.io.tables.extra_columns import are_signs
+from bayeslayer.io.tables.header import may_have_header
 from bayeslayer.io.tables.table import Table
 from bayeslayer.io.tables.vocabulary import Roles, locate, simplified, usual_roles
 from bayeslayer.io.tables.weights import TRUTH, is_missing, mostly_numbers
@@ -99,6 +100,8 @@ def ask_for_columns(table: Table, problem: str, readings: list[Roles] | None = N
     return table.source.error(
         f"{problem}; {SET_COLUMNS}, such as {example}, with a layer and a weight if there are any, "
         f"to {_choices(table)}, or set format (--format) or delimiter (--delimiter)."
+        + " If its first row names the columns, set header (--header) too."
+        * may_have_header(table)
     )
 
 

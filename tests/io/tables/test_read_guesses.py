@@ -60,6 +60,7 @@ def sizes(net):
         ("", "{a}\t{b}\t{layer}\t{pmid}", {"up": 11, "down": 11}),
         ("subject,relation,predicate,object", "{a},,{layer},{b}", {"up": 11, "down": 11}),
         ("Drug,Target,Source", "{a},H{j},paper {n}", {"x": 22}),
+        ("drug_id,protein_id,citation", "{i},{j},lab {n}", {"x": 22}),
         ("source,target,type", "{a},{b},", {"x": 22}),
         ("from,to,relation,remark", "{a},{b},{layer},", {"up": 11, "down": 11}),
     ],
@@ -86,6 +87,7 @@ def advised(message):
     readings = re.findall(r"(?:to|such as) ((?:\w+=\w+ ?)+)", message)
     roles = (dict(word.split("=") for word in reading.split()) for reading in readings)
     found = [{"columns": {k: None if x == "none" else x for k, x in r.items()}} for r in roles]
+    found = [way | {"header": True} if "(--header) too" in message else way for way in found]
     return found + [{"format": x} for x in re.findall(r"\(--format\) to (\w+)", message)]
 
 
@@ -95,6 +97,7 @@ def advised(message):
         ("from,to,dose", "{a},{b},{w}", {}, [16, 22]),
         ("from,to,where,dose,wet", "{a},{b},lab {n},{w},{bit}", {}, [16 + 11, 22]),
         ("drug,target,oral,stage,assays", "{a},H{j},{trait},{w},{n}", {}, None),
+        ("virus_code,host_code,method,citation", "{a},H{j},{layer},lab {n}", {}, [22]),
         ("from,to,effect", "{a},{b},{one}", {}, [22]),
         ("", "{a} {b} {layer} {w}x", {}, [22]),
         ("", "{i} {j} {w}", {}, None),
