@@ -16,31 +16,41 @@ graph model. θ is chosen so that the links still to come would bring the sums t
 a normal prior that keeps θ small where the layer has few links to tell otherwise.
 """
 
-from typing import Annotated
+from collections.abc import Iterator
+from typing import Annotated, NamedTuple
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from bayeslayer.network.target import Target
 from bayeslayer.reconstruction.chances import Chances, Codes, chance, find
 from bayeslayer.reconstruction.neighbourhood import Described, Neighbourhoods
 from bayeslayer.reconstruction.pairs import matrix_of
 from bayeslayer.scoring.cache import codes_of, distinct
-from bayeslayer.utils.arrays import Floats, PerPair
+from bayeslayer.utils.arrays import TINY, Floats, Ints, PerPair
 
 # The share of the links added by the end of each step. The last steps are short, because the links
 # of one step do not see each other and no later step makes up for that.
-_PROGRESS = 0.2, 0.4, 0.6, 0.75, 0.87, 0.95, 1.0
+PROGRESS = 0.2, 0.4, 0.6, 0.75, 0.87, 0.95, 1.0
 # The prior standard deviation of θ·x among links: for x at the start, and for its change. Of a few
 # values tried on public layers of 50 to 5,000 links, these gave the best intervals.
 _PRIOR_SDS = 0.45, 1.0
 _CANDIDATES_A_LINK, _LEAST_CANDIDATES = 2, 1000  # for each link that is still to come
-# Walks of two steps in the completed layer. With more, the pairs within two steps are left out of x.
+# Walks of two steps in the completed layer. With more, x leaves out the pairs within two steps.
 _MOST_WALKS = 2e6
 
 
-def grow(chances: Chances, known: Codes, count: int, draw: int, rng: np.random.Generator) -> Codes:
-    """Return ``count`` open pairs that complete the ``known`` links, by one draw of the odds."""
+class Step(NamedTuple):
+    number: int
+    candidates: Codes
+    probabilities: PerPair  # with which each was taken
+    chosen: Ints  # places among the candidates
+
+
+def grow(
+    chances: Chances, known: Codes, count: int, draw: int, rng: np.random.Generator
+) -> Iterator[Step]:
+    """Choose ``count`` open pairs that complete the ``known`` links, by one draw of the odds."""
     target, links, m = chances.target, known, len(known)
     degree = np.bincount(np.ravel(np.divmod(known, target.n_nodes))) * (1 + count / m)
     with_reach = bool(degree @ degree < _MOST_WALKS)
@@ -48,7 +58,7 @@ def grow(chances: Chances, known: Codes, count: int, draw: int, rng: np.random.G
     at_start = start.describe(*np.divmod(known, target.n_nodes))[0]
     # The same weights on the known links at every step, so that the layer keeps its own values.
     noise = rng.standard_normal(m) * np.sqrt(count * (1 + count / m) / m)
-    for share in _PROGRESS:
+    for number, share in enumerate(PROGRESS):
         left, size = m + count - len(links), m + round(share * count) - len(links)
         if size <= 0:
             continue
@@ -62,16 +72,22 @@ def grow(chances: Chances, known: Codes, count: int, draw: int, rng: np.random.G
             x = np.hstack([first, now - first])
             of_known, of_added, of_open = np.split(x - x[:m].mean(axis=0), [m, len(links)])
             wanted = noise @ of_known - of_added.sum(axis=0)
-            halves = zip(np.hsplit(of_known, 2), _PRIOR_SDS, strict=True)
-            penalty = linalg.block_diag(*(half.T @ half / sd**2 for half, sd in halves))
-            penalty *= (1 + count / m) / m
+            penalty = (1 + count / m) * _precision(of_known, of_open, weights * chance(odds))
             weights = weights * _tilted(np.log(odds), of_open, weights, left, wanted, penalty)
         # Pareto sampling takes an exact number of pairs, each with nearly its own probability.
-        log_odds = special.logit((weights * size / left).clip(1e-300, 0.999))
-        chosen = np.argsort(rng.logistic(size=len(codes)) - log_odds)[:size]
+        p = _capped(weights, size)
+        chosen = np.argsort(rng.logistic(size=len(codes)) - special.logit(p))[:size]
+        yield Step(number, codes, p, chosen)
         at_start = np.r_[at_start, first[len(links) + chosen]]
         links = np.r_[links, codes[chosen]]
-    return links[m:]
+
+
+def _capped(weights: PerPair, size: int) -> PerPair:
+    """Return probabilities in proportion to the weights, but none above 1, that sum to ``size``."""
+    p = weights + TINY
+    for _ in range(5):
+        p = np.minimum(p * size / max(p.sum(), TINY), 0.999)
+    return p
 
 
 def _layer(target: Target, links: Codes, with_reach: bool) -> Neighbourhoods:
@@ -115,6 +131,16 @@ def _candidates(
     return codes, odds, x, 1 / sampled
 
 
+def _precision(of_known: Described, of_open: Described, expected: PerPair) -> Floats:
+    """Return the precision of θ's prior, from how x varies among known and expected links.
+
+    The known links alone would not do: in a small layer a column may be the same for all of them.
+    """
+    squares = of_known.T @ of_known / len(of_known) + (of_open.T * expected) @ of_open / expected.sum()
+    half = len(squares) // 2
+    return squares / 2 * np.kron(np.diag(np.power(_PRIOR_SDS, -2.0)), np.ones((half, half)))
+
+
 def _tilted(
     log_odds: PerPair,
     x: Described,
@@ -127,8 +153,7 @@ def _tilted(
 
     Those equations are the gradient of a convex function, which Newton's method minimises.
     """
-    # A column that is the same for all links has no variance to set its prior by.
-    penalty = np.pad(penalty + np.diag(0.01 * x.var(axis=0)), (0, 1))
+    penalty = np.pad(penalty, (0, 1))
     penalty += 1e-6 * np.eye(len(penalty))
     x, wanted = np.column_stack([x, np.ones(len(x))]), np.r_[wanted, count]
     theta = np.r_[np.zeros(len(wanted) - 1), np.log(count / (weights @ special.expit(log_odds)))]

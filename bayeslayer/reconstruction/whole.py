@@ -11,6 +11,7 @@ from scipy import sparse
 from bayeslayer.calibration.curve import NEW_NODE_DOUBT
 from bayeslayer.reconstruction.chances import Chances, Codes, chances_of
 from bayeslayer.reconstruction.growth import grow
+from bayeslayer.reconstruction.marginals import Tally
 from bayeslayer.reconstruction.missing import Missing, share_range, totals
 from bayeslayer.reconstruction.pairs import each_once, matrix_of, require_adaptive
 from bayeslayer.reconstruction.statistics import statistics
@@ -33,6 +34,8 @@ AT_RANDOM = (
 )
 DRAWS = 100
 
+# The first layers of seed 0 give the pairs' probabilities: as many as hold so many known links.
+_TALLIED_LINKS, _LEAST_TALLIED = 1_000_000, 4
 _MOST_DENSE = 3000  # nodes
 _MOST_IN_BRIEF, _DRAWS_IN_BRIEF = 20_000, 39  # links of a completed layer, and layers
 
@@ -63,6 +66,8 @@ class Reconstruction:
         n_found = int(target.is_known(*each_once(found, target.directed)).sum())
         self._totals = totals(self._shares, target.n_links, n_found, self._measured.n_pairs)
         self._seed, self._drawn = 0, list[Codes]()
+        self._tally = Tally(self._measured)
+        self._n_tallied = int(np.clip(_TALLIED_LINKS / target.n_links, _LEAST_TALLIED, DRAWS))
 
     @property
     def missing(self) -> float | tuple[float, float]:
@@ -182,10 +187,11 @@ class Reconstruction:
     def matrix(self) -> Annotated[Floats, "nodes nodes"] | Matrix:
         """Return each pair's probability to be a link, in the order of ``result.nodes``.
 
-        It is 1 at known links and 0 at pairs that are ruled out. The rest are the probabilities of
-        a ranking, with their odds scaled so that they add up to the number of missing links. A
-        small layer gives a NumPy array. One of over a million pairs or 3,000 nodes gives a SciPy
-        sparse array, which leaves out the faint pairs that no ranking would reach.
+        It is the share of completed layers that have the pair: 1 at known links, and 0 at pairs
+        that are ruled out. It is near a ranking's ``probability``, but adds up to the number of
+        missing links and heeds how they depend on each other. A small layer gives a NumPy array.
+        One of over a million pairs or 3,000 nodes gives a SciPy sparse array, which leaves out the
+        faint pairs that no ranking would reach.
 
         Example:
             >>> result = bl.fit(bl.datasets.load("sample"), "binding")
@@ -211,8 +217,10 @@ class Reconstruction:
     @cached_property
     def _levels(self) -> list[tuple[Chances, float]]:
         """Each part, with the level of its odds at which it has the links that are expected."""
-        level = self._measured.level_for(float(self._totals.counts.mean()))
-        return [(self._measured, level), (self._unmeasured, 1.0)]
+        if self._tally.layers < self._n_tallied:
+            self._added(self._n_tallied, 0)
+        measured = self._tally.chances()
+        return [(measured, measured.level_for(self._totals.counts.mean())), (self._unmeasured, 1.0)]
 
     def _expected_degrees(self) -> tuple[PerNode, PerNode]:
         """Return each node's expected missing links, as their source and as their target."""
@@ -235,20 +243,24 @@ class Reconstruction:
         wanted = self._fitted.settings.progress
         with one_blas_thread(), progress_bar("Completing", draws - len(drawn), wanted) as bar:
             while len(drawn) < draws:
-                drawn.append(self._complete(np.random.default_rng([seed, len(drawn)])))
+                drawn.append(self._complete(seed, len(drawn)))
                 bar.update()
         self._seed, self._drawn = seed, drawn
         return drawn[:draws]
 
-    def _complete(self, rng: np.random.Generator) -> Codes:
+    def _complete(self, seed: int, number: int) -> Codes:
         """Draw a missing share, a number of links and a draw of the fit, and then the links.
 
         Pairs that were never measured are not missing at random, so they are drawn independently,
         but for the doubt about how busy a node is that was never measured.
         """
+        rng = np.random.default_rng([seed, number])
         case, draw = rng.integers([len(self._totals.counts), len(self._measured.odds)])
         known = np.concatenate([*self._known.values()])
-        added = grow(self._measured, known, int(self._totals.counts[case]), draw, rng)
+        steps = list(grow(self._measured, known, int(self._totals.counts[case]), draw, rng))
+        if not seed and number == self._tally.layers < self._n_tallied:
+            self._tally.add(steps)
+        added = np.concatenate([known[:0], *(step.candidates[step.chosen] for step in steps)])
         if not self._unmeasured.n_pairs:
             return added
         level = (1 - sum(self._shares) / 2) / (1 - self._totals.shares[case])
