@@ -17,15 +17,14 @@ a normal prior that keeps θ small where the layer has few links to tell otherwi
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from bayeslayer.network.target import Target
 from bayeslayer.reconstruction.chances import Chances, Codes, chance, find
 from bayeslayer.reconstruction.neighbourhood import Described, Neighbourhoods
-from bayeslayer.reconstruction.pairs import matrix_of
 from bayeslayer.scoring.cache import codes_of, distinct
 from bayeslayer.utils.arrays import TINY, Floats, Ints, PerPair
 
@@ -35,7 +34,8 @@ PROGRESS = 0.2, 0.4, 0.6, 0.75, 0.87, 0.95, 1.0
 # The prior standard deviation of θ·x among links: for x at the start, and for its change. Of a few
 # values tried on public layers of 50 to 5,000 links, these gave the best intervals.
 _PRIOR_SDS = 0.45, 1.0
-_CANDIDATES_A_LINK, _LEAST_CANDIDATES = 2, 1000  # for each link that is still to come
+# A step looks at twice the links still to come, but past the upper limit at thrice its own links.
+_LEAST_CANDIDATES, _MANY_CANDIDATES = 1000, 5000
 # Walks of two steps in the completed layer. With more, x leaves out the pairs within two steps.
 _MOST_WALKS = 2e6
 
@@ -52,34 +52,40 @@ def grow(
 ) -> Iterator[Step]:
     """Choose ``count`` open pairs that complete the ``known`` links, by one draw of the odds."""
     target, links, m = chances.target, known, len(known)
-    degree = np.bincount(np.ravel(np.divmod(known, target.n_nodes))) * (1 + count / m)
-    with_reach = bool(degree @ degree < _MOST_WALKS)
-    start = layer = _layer(target, known, with_reach)
-    at_start = start.describe(*np.divmod(known, target.n_nodes))[0]
+    n, growth = target.n_nodes, 1 + count / m
+    degree = np.bincount(np.ravel(np.divmod(known, n))) * growth
+    layer_of = partial(
+        Neighbourhoods,
+        n_nodes=n,
+        directed=target.directed,
+        with_reach=bool(degree @ degree < _MOST_WALKS),
+    )
+    start = layer = layer_of(np.divmod(known, n))
+    first = start.of_links()  # each link among the known ones alone
     # The same weights on the known links at every step, so that the layer keeps its own values.
-    noise = rng.standard_normal(m) * np.sqrt(count * (1 + count / m) / m)
+    noise = rng.standard_normal(m) * np.sqrt(count * growth / m)
     for number, share in enumerate(PROGRESS):
         left, size = m + count - len(links), m + round(share * count) - len(links)
         if size <= 0:
             continue
         if len(links) > m:
-            layer = _layer(target, links, with_reach)
-        codes, odds, now, weights = _candidates(chances, draw, layer, links, left, rng)
-        first = now
-        if layer is not start:
-            first = np.r_[at_start, start.describe(*np.divmod(codes, target.n_nodes))[0]]
+            layer = layer_of(np.divmod(links, n))
+        tries = int(np.clip(2 * left, _LEAST_CANDIDATES, max(_MANY_CANDIDATES, 3 * size)))
+        codes, odds, now, weights = _candidates(chances, draw, layer, links, tries, rng)
+        before = now if layer is start else start.of_open(*np.divmod(codes, n))[0]
         if len(codes) > size and weights.sum() > left + 1:
-            x = np.hstack([first, now - first])
-            of_known, of_added, of_open = np.split(x - x[:m].mean(axis=0), [m, len(links)])
-            wanted = noise @ of_known - of_added.sum(axis=0)
-            penalty = (1 + count / m) * _precision(of_known, of_open, weights * chance(odds))
+            x = np.hstack([first, layer.of_links() - first])
+            centre = x[:m].mean(axis=0)
+            x, of_open = x - centre, np.hstack([before, now - before]) - centre
+            wanted = noise @ x[:m] - x[m:].sum(axis=0)
+            penalty = growth * _precision(x[:m], of_open, weights * chance(odds))
             weights = weights * _tilted(np.log(odds), of_open, weights, left, wanted, penalty)
         # Pareto sampling takes an exact number of pairs, each with nearly its own probability.
         p = _capped(weights, size)
-        chosen = np.argsort(rng.logistic(size=len(codes)) - special.logit(p))[:size]
+        keys = rng.logistic(size=len(codes)) - special.logit(p)
+        chosen = np.argsort(keys)[:size]
         yield Step(number, codes, p, chosen)
-        at_start = np.r_[at_start, first[len(links) + chosen]]
-        links = np.r_[links, codes[chosen]]
+        links, first = np.r_[links, codes[chosen]], np.vstack([first, before[chosen]])
 
 
 def _capped(weights: PerPair, size: int) -> PerPair:
@@ -90,26 +96,20 @@ def _capped(weights: PerPair, size: int) -> PerPair:
     return p
 
 
-def _layer(target: Target, links: Codes, with_reach: bool) -> Neighbourhoods:
-    matrix = matrix_of(target, *np.divmod(links, target.n_nodes))
-    return Neighbourhoods(matrix, target.directed, with_reach)
-
-
 def _candidates(
     chances: Chances,
     draw: int,
     layer: Neighbourhoods,
     links: Codes,
-    left: int,
+    tries: int,
     rng: np.random.Generator,
 ) -> tuple[Codes, PerPair, Described, PerPair]:
     """Sample open pairs: by their odds, two steps apart, and the reverse of every link.
 
-    Return them, their odds, the description of the links and then of them, and how many pairs each
+    Return them, their odds, their description, and how many pairs each
     stands for. θ may favour a faint pair that closes a triangle, which its odds would not find.
     """
     target, n = chances.target, chances.target.n_nodes
-    tries = max(_CANDIDATES_A_LINK * left, _LEAST_CANDIDATES)
     level = tries / float(chances.odds[draw].sum() + (chances.bulk.pairs * chances.bulk.odds).sum())
     others = [codes_of(target, *layer.two_steps(tries // 2, rng))]
     if target.directed:
@@ -119,12 +119,12 @@ def _candidates(
         drawn = chances.independent(level, draw, rng)
         codes = distinct(np.concatenate([drawn, *others]))
         odds = chances.at(codes, draw) * ~find(taken, codes)[1]
-        if np.count_nonzero(odds) >= 1.2 * left + 20 or len(drawn) >= chances.n_pairs:
+        if np.count_nonzero(odds) >= tries / 2 or len(drawn) >= chances.n_pairs:
             break
         level *= 8
     codes, odds = codes[odds > 0], odds[odds > 0]
-    x, walked = layer.describe(*np.divmod(np.r_[links, codes], n))
-    by_walk = -np.expm1(-(tries // 2) * walked[len(links) :])
+    x, walked = layer.of_open(*np.divmod(codes, n))
+    by_walk = -np.expm1(-(tries // 2) * walked)
     sampled = by_walk + (1 - by_walk) * chance(level * odds)
     if target.directed:
         sampled[find(taken, codes_of(target, codes % n, codes // n))[1]] = 1
@@ -136,7 +136,9 @@ def _precision(of_known: Described, of_open: Described, expected: PerPair) -> Fl
 
     The known links alone would not do: in a small layer a column may be the same for all of them.
     """
-    squares = of_known.T @ of_known / len(of_known) + (of_open.T * expected) @ of_open / expected.sum()
+    squares = (
+        of_known.T @ of_known / len(of_known) + (of_open.T * expected) @ of_open / expected.sum()
+    )
     half = len(squares) // 2
     return squares / 2 * np.kron(np.diag(np.power(_PRIOR_SDS, -2.0)), np.ones((half, half)))
 

@@ -41,7 +41,9 @@ class Tally:
         found = self.layers * (1 - np.prod(1 - hazards, axis=0, dtype=float))
         level = chances.level_for((self._links + 0.5) / self.layers)
         before, faint = chances.probabilities(level)
-        p = np.minimum(before * (found + _PRIOR_LINKS) / (self.layers * before + _PRIOR_LINKS), _SUREST)
+        p = np.minimum(
+            before * (found + _PRIOR_LINKS) / (self.layers * before + _PRIOR_LINKS), _SUREST
+        )
         in_bulk = self._links - self._taken.sum(dtype=float)
         level *= (in_bulk + 1) / (self.layers * (faint * chances.bulk.pairs).sum() + 1)
         bulk = replace(chances.bulk, odds=level * chances.bulk.odds)

@@ -5,12 +5,12 @@ link is left out, a link and a pair that might become one are described alike.
 """
 
 from functools import cached_property
-from typing import Annotated, TypeAlias
+from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.linalg.patterns import entries, with_values
+from bayeslayer.linalg.patterns import with_values
 from bayeslayer.linalg.rows import Rows
 from bayeslayer.linalg.walks import walk
 from bayeslayer.utils.arrays import (
@@ -30,36 +30,63 @@ Described: TypeAlias = Annotated[Floats, "pairs columns"]
 _THIRD = 2.5
 
 
+class _Shared(NamedTuple):
+    """Sums over the shared neighbours of pairs, whose degrees are d."""
+
+    neighbours: PerPair  # Σ 1
+    inverses: PerPair  # Σ 1/d
+    inverse_squares: PerPair  # Σ 1/d²
+
+
 class Neighbourhoods:
-    """One state of a layer. ``with_reach`` adds a costly column: the pairs within two steps."""
+    """One state of a layer, whose links are each given once.
 
-    def __init__(self, links: Matrix, directed: bool, with_reach: bool) -> None:
-        self.links, self.directed, self.with_reach = links, directed, with_reach
-        self.graph = symmetrised(links) if directed else links
-        self.degree: PerNode = np.diff(self.graph.indptr).astype(float)
+    The columns are a pair's shared neighbours, the gain in the nodes' clustering, its ends' degrees
+    (with direction: the reverse link, and the degrees out and in), and its ends with no other link.
+    ``with_reach`` adds a costly one, the gain in pairs within two steps.
+    """
 
-    def describe(self, i: Ends, j: Ends) -> tuple[Described, PerPair]:
-        """Return the pairs' columns, and how often a walk of ``two_steps`` finds each pair.
+    def __init__(self, links: Pairs, n_nodes: int, directed: bool, with_reach: bool) -> None:
+        self._links, self._directed, self._with_reach = links, directed, with_reach
+        ends = tuple(end.astype(np.int32) for end in links)
+        self._matrix = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(n_nodes,) * 2)
+        self._graph = symmetrised(self._matrix)
+        self._degree = np.diff(self._graph.indptr).astype(float)
+        self._of_links = self._shared(*links)
+        twice = values_at(self._matrix, *links[::-1]) if directed else 0  # a mutual pair's links
+        closed = np.tile(self._of_links.neighbours / (1 + twice), 2)
+        self._triangles: PerNode = np.bincount(np.concatenate(links), closed, n_nodes) / 2
 
-        The columns are the shared neighbours, the gain in the nodes' clustering, the ends' degrees
-        (with direction: the reverse link, and the degrees out and in), the ends with no other
-        link, and perhaps the gain in pairs within two steps.
-        """
-        graph, degree = self.graph, self.degree
-        own = values_at(graph, i, j)
-        a, b = self._busier_first(i, j)
-        shared = walk(Rows(graph), graph, a, b).total
-        rare = walk(Rows(with_values(graph, 1 / degree[graph.indices])), graph, a, b)
+    def of_links(self) -> Described:
+        return self._columns(*self._links, self._of_links, present=1)
 
-        def clustering_gain(end: Ends) -> PerPair:
-            others, closed = degree[end] - own, self._triangles[end] - own * shared
-            return _clustering(closed + shared, others + 1) - _clustering(closed, others)
+    def of_open(self, i: Ends, j: Ends) -> tuple[Described, PerPair]:
+        """Describe pairs that are no links. Say too how often ``two_steps`` finds each."""
+        shared, inverse = self._shared(i, j), 1 / np.maximum(self._degree, 1)
+        first_step = (inverse[i] + (not self._directed) * inverse[j]) / np.count_nonzero(
+            self._degree
+        )
+        return self._columns(i, j, shared, present=0), first_step * shared.inverses
 
-        columns = [shared, clustering_gain(i) + clustering_gain(j) + _THIRD * rare.squares]
-        if self.directed:
-            present = values_at(self.links, i, j)
-            out_of, into = self.links.sum(axis=1), self.links.sum(axis=0)
-            back = values_at(self.links, j, i)
+    def two_steps(self, walks: int, rng: np.random.Generator) -> Pairs:
+        """Return the two ends of random walks of two steps, from any node with a link."""
+        start = node = rng.choice(np.flatnonzero(self._degree), walks)
+        for _ in range(2):
+            ahead = (rng.random(walks) * self._degree[node]).astype(int)
+            node = self._graph.indices[self._graph.indptr[node] + ahead]
+        return start, node.astype(np.int64)
+
+    def _columns(self, i: Ends, j: Ends, shared: _Shared, present: int) -> Described:
+        back = values_at(self._matrix, j, i) if self._directed else np.zeros(len(i))
+        degree, own = self._degree, np.maximum(back, present)  # whether the ends are neighbours
+        clustering = _THIRD * shared.inverse_squares
+        for end in (i, j):
+            others, closed = degree[end] - own, self._triangles[end] - own * shared.neighbours
+            clustering += _clustering(closed + shared.neighbours, others + 1)
+            clustering -= _clustering(closed, others)
+        columns = [shared.neighbours, clustering]
+        if self._directed:
+            out_of, into = (np.bincount(end, minlength=len(degree)) for end in self._links)
             columns += [
                 back,
                 out_of[i] - present,
@@ -69,45 +96,39 @@ class Neighbourhoods:
         else:
             columns.append(degree[i] + degree[j] - 2 * own)
         columns.append((degree[i] == own) * 1.0 + (degree[j] == own))
-        if self.with_reach:
-            columns.append(self._reach_gain(i, j, own, shared))
-        starts = 1 / np.maximum(degree[i], 1) + (not self.directed) / np.maximum(degree[j], 1)
-        return np.column_stack(columns), starts * rare.total / np.count_nonzero(degree)
+        if self._with_reach:
+            columns.append((shared.neighbours == 0) + self._reach_gain(i, j, own))
+        return np.array(columns).T
 
-    def two_steps(self, walks: int, rng: np.random.Generator) -> Pairs:
-        """Return the two ends of random walks of two steps, from any node with a link."""
-        start = node = rng.choice(np.flatnonzero(self.degree), walks)
-        for _ in range(2):
-            node = self.graph.indices[rng.integers(*self.graph.indptr[[node, node + 1]])]
-        return start, node.astype(np.int64)
-
-    def _busier_first(self, i: Ends, j: Ends) -> Pairs:
-        """A walk reads the neighbours of its second end for each pair, so those should be few."""
-        flip = self.degree[i] < self.degree[j]
-        return np.where(flip, j, i), np.where(flip, i, j)
+    def _shared(self, i: Ends, j: Ends) -> _Shared:
+        """One walk gives all three sums, if each neighbour weighs 1 + ε/d with ε·Σ 1/d below 1."""
+        flip = self._degree[i] < self._degree[j]  # a walk reads the neighbours of its second end
+        rows, small = self._weighted
+        found = walk(rows, self._graph, np.where(flip, j, i), np.where(flip, i, j))
+        total, squares = found.total, found.squares
+        count = np.floor(total)
+        return _Shared(count, (total - count) / small, (squares - 2 * total + count) / small**2)
 
     @cached_property
-    def _triangles(self) -> PerNode:
-        i, j = entries(self.graph)
-        i, j = self._busier_first(i[i < j], j[i < j])
-        shared = walk(Rows(self.graph), self.graph, i, j).total
-        return np.bincount(np.r_[i, j], np.tile(shared, 2), len(self.degree)) / 2
+    def _weighted(self) -> tuple[Rows, float]:
+        graph, small = self._graph, 1 / (self._degree.max() + 1)
+        return Rows(with_values(graph, 1 + small / self._degree[graph.indices])), small
 
-    def _reach_gain(self, i: Ends, j: Ends, own: PerPair, shared: PerPair) -> PerPair:
-        """Count the pairs that are within two steps only by way of the pair's link."""
-        gain = (shared == 0) + self.degree[i] + self.degree[j]
-        for present, otherwise in enumerate(self._reached):
-            rows = np.flatnonzero(own == present)
-            ends = np.r_[i[rows], j[rows]], np.r_[j[rows], i[rows]]
-            gain[rows] -= walk(Rows(otherwise), self.graph, *ends).total.reshape(2, -1).sum(axis=0)
+    def _reach_gain(self, i: Ends, j: Ends, own: PerPair) -> PerPair:
+        """Count the neighbours of each end that the other reaches in two steps only by the pair."""
+        gain = self._degree[i] + self._degree[j]
+        for present in np.unique(own):
+            rows, reached = np.flatnonzero(own == present), self._ways.data > present
+            otherwise = Rows(with_values(self._ways, reached * 1.0))
+            ends = np.concatenate([i[rows], j[rows]]), np.concatenate([j[rows], i[rows]])
+            gain[rows] -= walk(otherwise, self._graph, *ends).total.reshape(2, -1).sum(axis=0)
         return gain
 
     @cached_property
-    def _reached(self) -> tuple[Matrix, Matrix]:
-        """Mark the pairs with at least one way of up to two steps, and those with at least two."""
-        itself = sparse.eye_array(len(self.degree), format="csr")
-        ways = self.graph @ self.graph + self.graph + 2 * itself
-        return ways.sign(), (ways > 1).astype(float)
+    def _ways(self) -> Matrix:
+        """Count the ways of one or two steps between two nodes. A node has several to itself."""
+        itself = sparse.eye_array(len(self._degree), format="csr")
+        return (self._graph @ (self._graph + itself) + 2 * itself).sorted_indices()
 
 
 def _clustering(triangles: PerPair, degree: PerPair) -> PerPair:

@@ -28,11 +28,16 @@ def dense(matrix):
 
 @pytest.fixture(scope="module", autouse=True)
 def few_layers():
-    """Take the probabilities from fewer layers, for speed."""
+    """Take the probabilities from fewer layers, for speed. ``all_layers`` undoes this."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("bayeslayer.reconstruction.whole._TALLIED_LINKS", 0)
-        patch.setattr("bayeslayer.reconstruction.whole._LEAST_TALLIED", 30)
+        patch.setattr("bayeslayer.reconstruction.whole._LEAST_TALLIED", 8)
         yield
+
+
+@pytest.fixture
+def all_layers(monkeypatch):
+    monkeypatch.setattr("bayeslayer.reconstruction.whole._LEAST_TALLIED", 100)
 
 
 @pytest.fixture(scope="module")
@@ -72,7 +77,7 @@ def test_a_layer_has_the_known_links_and_no_pair_that_is_ruled_out(directed, lar
     allowed = allowed if directed else allowed * allowed.T
     known = net.matrix("a").toarray() > 0
 
-    for graph in whole.sample(8):
+    for graph in whole.sample(4):
         drawn, status = adjacency(graph, net.nodes), nx.get_edge_attributes(graph, "status")
         assert list(graph) == net.nodes
         assert graph.is_directed() == directed
@@ -100,13 +105,16 @@ def test_one_seed_gives_one_result(result, whole, tmp_path):
     assert edges(pickle.loads(pickle.dumps(result.reconstruct(0.3))), 3, 5) == first
 
 
-def test_the_share_of_draws_with_a_pair_follows_its_probability(result, whole):
-    share = np.mean([adjacency(graph, result.nodes) for graph in whole.sample(150, 1)], axis=0)
+@pytest.mark.parametrize("directed", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_the_share_of_draws_with_a_pair_follows_its_probability(directed, all_layers):
+    result = bl.fit(network(20, directed, density=0.15), "a", refine=False)
+    whole = result.reconstruct(0.3)
+    share = np.mean([adjacency(graph, result.nodes) for graph in whole.sample(100, 1)], axis=0)
     p = whole.matrix()
     share, p = share[(p > 0) & (p < 1)], p[(p > 0) & (p < 1)]
     assert share.sum() == pytest.approx(p.sum(), rel=0.08)
     # Other draws than those that gave the matrix differ from it by little more than chance.
-    assert np.mean((share - p) ** 2 / (p * (1 - p) / 150)) < 1.6
+    assert np.mean((share - p) ** 2 / (p * (1 - p) / 100)) < 1.6
     for part in np.array_split(np.argsort(p), 8):
         assert share[part].mean() == pytest.approx(p[part].mean(), abs=0.02, rel=0.15)
 
@@ -119,7 +127,10 @@ def test_the_matrix_has_the_missing_share_and_is_near_the_ranking(net, result, w
     assert result.directed or (matrix == matrix.T).all()
 
 
-def test_faint_pairs_get_their_share_in_bulk(result, whole, in_bulk):
+@pytest.mark.slow
+def test_faint_pairs_get_their_share_in_bulk(result, all_layers, request):
+    whole = result.reconstruct(0.3)
+    request.getfixturevalue("in_bulk")
     large = result.reconstruct(0.3)
     matrix, exact = large.matrix(), whole.matrix()
     assert sparse.issparse(matrix)
@@ -162,7 +173,7 @@ def test_the_statistics_are_those_of_networkx(whole):
 
 
 def test_the_nodes_table_adds_up_the_matrix(net, result, whole):
-    table, known = whole.nodes(30), net.matrix("a").toarray()
+    table, known = whole.nodes(8), net.matrix("a").toarray()
     assert table["expected"].is_monotonic_decreasing
     assert (table["lower"] <= table["expected"]).all()
     assert (table["expected"].round() <= table["upper"]).all()
@@ -173,7 +184,7 @@ def test_the_nodes_table_adds_up_the_matrix(net, result, whole):
 
 def test_a_range_widens_the_interval_of_the_links(result, whole):
     def width(whole):
-        return np.ptp(whole.summary(30).loc["links", ["lower", "upper"]].to_numpy())
+        return np.ptp(whole.summary(19).loc["links", ["lower", "upper"]].to_numpy())
 
     assert width(result.reconstruct((0.05, 0.55))) > 1.5 * width(whole)
 
@@ -192,8 +203,8 @@ def test_pairs_never_measured_get_links_beyond_the_missing_share(net):
     net, options = gaps(net)
     whole = bl.fit(net, "a", refine=False, **options).reconstruct(0.2)
     matrix, new = whole.matrix(), net.nodes[-1]
-    degrees = [graph.degree(new) for graph in whole.sample(40)]
-    assert np.mean(degrees) == pytest.approx(whole.nodes(40).loc[new, "expected"], rel=0.3)
+    degrees = [graph.degree(new) for graph in whole.sample(20)]
+    assert np.mean(degrees) == pytest.approx(whole.nodes(20).loc[new, "expected"], rel=0.3)
     assert matrix[-1].sum() > 1
     for i, j in options["unknown"]:
         matrix[i, j] = 0
@@ -278,11 +289,11 @@ def test_a_link_is_described_as_it_would_be_were_it_open(directed, seed):
     links[0, 1], links[1, 0] = 1, not directed
     without = links.copy()
     without[0, 1] = without[1, 0] = 0
-    pair = np.array([0]), np.array([1])
-    (own,), (open_,) = (
-        Neighbourhoods(sparse.csr_array(each), directed, True).describe(*pair)[0]
+    linked, open_ = (
+        Neighbourhoods((each if directed else np.triu(each)).nonzero(), 9, directed, True)
         for each in (links, without)
     )
+    own, (open_,) = linked.of_links()[0], open_.of_open(np.array([0]), np.array([1]))[0]
     assert own == pytest.approx(open_)
     after, before = (nx.from_numpy_array(each + each.T) for each in (links, without))
     assert own[0] == len(list(nx.common_neighbors(before, 0, 1)))

@@ -65,7 +65,9 @@ def test_the_ridge_is_that_of_scikit_learn(directed):
     from sklearn.linear_model import Ridge
 
     links, marks = rows(directed, lambda i, j: np.sin(i) + j / 10), np.eye(30)
-    ends = np.hstack([marks[links.i], marks[links.j]]) if directed else marks[links.i] + marks[links.j]
+    ends = (
+        np.hstack([marks[links.i], marks[links.j]]) if directed else marks[links.i] + marks[links.j]
+    )
     design = np.hstack([links.x / 5**0.5, ends / 2**0.5])
     guesses = Ridge(1.0).fit(design, links.y).predict(design)
     assert links.errors(ridge(links, 5, 2)) == pytest.approx(links.y - guesses, abs=1e-6)
