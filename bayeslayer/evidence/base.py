@@ -17,6 +17,7 @@ from bayeslayer.utils.arrays import Ends, Ints, PairMask, PerPair
 from bayeslayer.utils.text import printable
 
 OTHER_LAYERS = "other layers"  # the source of the features that read all other layers together
+SCREENED = -1.0  # the doubt about a source that has already passed a test of its own
 
 
 class Wording(NamedTuple):
@@ -34,6 +35,8 @@ class Feature(NamedTuple):
     core: bool = False  # a main feature, which also enters in products and learns from outcomes
     linear: bool = False  # enters as it is, and not by its logarithm
     breadth: float = 1  # multiplies the prior variance of its weights
+    doubt: float = 1  # the log Bayes factor that its source needs, to be kept
+    rivals: int = 1  # the sources of its kind that were considered; more of them add to the doubt
     evidence: EvidenceKey = ()  # filled in by ``registry.describe``
 
     @property
@@ -132,6 +135,10 @@ class Evidence:
     def sentence(self, witness: Witness, links: list[Link]) -> str:
         """Say in full what a witness shows."""
         return f"{self.wording.title}: {self.listed(links)}."
+
+    def remark(self, i: int, j: int) -> str:
+        """Name the evidence for a pair that has no witness."""
+        return printable(self.wording.reason)
 
     def term(self, name: str = "", reason: str = "", pooled: bool = False) -> Term:
         """Identify a channel. By default it is named after the evidence."""

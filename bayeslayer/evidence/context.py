@@ -111,8 +111,7 @@ class GraphContext:
     @cached_property
     def chosen_votes(self) -> Matrix:
         """How many of the most similar layers hold each pair."""
-        marks = np.array([name in self.auxiliary.chosen for name in self.pool.names], float)
-        return self.pool.on_pairs(self.pool.holders @ marks)
+        return compact(self.auxiliary.chosen_sum())
 
     @cached_property
     def union(self) -> Matrix:

@@ -93,6 +93,11 @@ def jaccard(profiles: Matrix) -> Rows:
     return Rows(profiles, without_hubs(profiles.T.tocsr()), sizes)
 
 
+def shared_partners(profiles: Matrix, a: int, b: int) -> list[int]:
+    own, other = (profiles.indices[profiles.indptr[x] : profiles.indptr[x + 1]] for x in (a, b))
+    return sorted(set(own.tolist()).intersection(other.tolist()))
+
+
 def votes(family: Feature, similarity: NodeSimilarity, end: End) -> Features:
     """With x_k = sim(own, k) over the partners k of the other end: max x, Σx, Σx² and Σx⁴.
 

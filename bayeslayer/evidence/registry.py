@@ -10,13 +10,19 @@ from bayeslayer.evidence.channel import Channel, EvidenceKey
 from bayeslayer.evidence.context import GraphContext
 from bayeslayer.evidence.kinds import (
     attributes,
+    chains,
+    consensus,
     degrees,
+    layer_similarity,
     layers,
+    long_paths,
     neighbours,
+    pair_data,
     paths,
     reverse,
     similar_partners,
     similarities,
+    weights,
 )
 from bayeslayer.utils.arrays import Ends, Floats, PerPair
 
@@ -28,8 +34,14 @@ KINDS: list[type[Evidence]] = [
     neighbours.SharedNeighbours,
     paths.PathsOfThree,
     degrees.Degrees,
+    consensus.Consensus,
     similarities.Similarity,
     attributes.Attribute,
+    weights.Weights,
+    pair_data.PairData,
+    chains.LayerChain,
+    layer_similarity.LayerSimilarity,
+    long_paths.LongPaths,
 ]
 
 DESCRIBED = 20_000_000  # values of features that are held at once

@@ -22,6 +22,7 @@ class Witness(NamedTuple):
     like: int | None = None  # the end, source or target, that the middle node resembles
     layers: tuple[Hashable, ...] = ()  # where its links are; none for any layer
     anywhere: bool = False  # it was found in all layers together
+    backwards: bool = False  # it runs against the order of its evidence's layers
 
     @property
     def others(self) -> str:

@@ -34,7 +34,7 @@ def _links(fitted: Fitted) -> Iterator[tuple[GraphContext, Pairs]]:
     """Yield links, and a context without them if the second stage would see a pair's own link."""
     context = fitted.context
     if not fitted.target.n_links:
-        yield context, context.votes.nonzero()
+        yield context, context.chosen_votes.nonzero()
     elif not fitted.reranker:
         yield context, context.links.nonzero()
     else:

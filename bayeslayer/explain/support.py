@@ -115,6 +115,8 @@ def evidence(fitted: Fitted, i: Ends, j: Ends) -> list[str]:
         words = (
             search.evidence[column].phrase(found[column][0])
             if column in found
+            else search.evidence[column].remark(int(i[pair]), int(j[pair]))
+            if column < len(search.evidence)
             else printable(search.reasons[column].text)
             for column in main
         )
@@ -167,7 +169,9 @@ def with_witnesses(fitted: Fitted) -> list[Evidence]:
     credited = evidence_for(
         fitted.context, dict.fromkeys(x for each in used for x in each.credited)
     )
-    return [each for each in credited if type(each).witnesses is not Evidence.witnesses]
+    return [
+        each for each in credited if type(each).witnesses is not Evidence.witnesses or each.IS_DATA
+    ]
 
 
 def _links(context: GraphContext, steps: list[Step]) -> list[Link]:

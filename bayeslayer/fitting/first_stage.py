@@ -21,6 +21,7 @@ from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.arrays import Floats
 from bayeslayer.utils.blas import one_blas_thread
 from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.forks import require_own_jax
 from bayeslayer.utils.settings import Settings
 
 # Above these, float32 loses a weight of 1 beside the rate of an empty pair, or a count's last unit.
@@ -114,6 +115,7 @@ def precision(context: GraphContext, settings: Settings) -> AbstractContextManag
     """Set JAX to double precision where single would not do."""
     if _needs_no_jax(settings):
         return nullcontext()
+    require_own_jax()
     import jax
 
     from bayeslayer.linalg.jax_ops import in_float64

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from bayeslayer.evidence.context import GraphContext
-from bayeslayer.fitting import first_stage, second_stage
+from bayeslayer.fitting import blank, first_stage, second_stage
 from bayeslayer.fitting.dispersion import expected_if_overdispersed
 from bayeslayer.fitting.notes import notes_on_data
 from bayeslayer.fitting.problem import prepare
@@ -35,13 +35,16 @@ def fit_quietly(
         notes, count_scale = [*notes, note], float(context.target.links.data.mean())
         context, settings = prepare(net, layer, replace(settings, counts=False), *given)
 
-    # The second stage learns from fits of inner folds. They go first, so that their memory is free
-    # again for the first stage of the whole layer.
-    reranker, why_none = second_stage.learn(net, context, settings)
-    fitted = first_stage.run(context, settings)
-    if reranker:
-        evidence = tuple(dict.fromkeys([*fitted.evidence, *reranker.evidence]))
-        fitted = replace(fitted, reranker=reranker, evidence=evidence)
+    if context.target.n_links or settings.model != "adaptive":
+        # The second stage learns from fits of inner folds. They go first, so that their memory is
+        # free again for the first stage of the whole layer.
+        reranker, why_none = second_stage.learn(net, context, settings)
+        fitted = first_stage.run(context, settings)
+        if reranker:
+            evidence = tuple(dict.fromkeys([*fitted.evidence, *reranker.evidence]))
+            fitted = replace(fitted, reranker=reranker, evidence=evidence)
+    else:
+        fitted, why_none = blank.run(context, settings), []
     if settings.amounts:
         fitted = replace(fitted, amounts=fit_amounts(net, fitted))
     notes += [*why_none, *notes_on_data(net, fitted)]

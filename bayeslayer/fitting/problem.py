@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 
 from bayeslayer.evidence.context import GraphContext
+from bayeslayer.network.fingerprints import with_fingerprints
 from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.target import (
@@ -10,6 +11,8 @@ from bayeslayer.network.target import (
     Target,
     choose_auxiliary_layers,
     describe_target,
+    named_layers,
+    oriented,
 )
 from bayeslayer.scoring.amounts import known_weights
 from bayeslayer.utils.errors import InputError
@@ -29,18 +32,22 @@ def prepare(
 ) -> tuple[GraphContext, Settings]:
     """Return all that a fit may read, and the settings with their defaults filled in."""
     target = describe_target(net, layer, settings.counts, similar, unknown, unknown_nodes, absent)
-    if not target.n_links and similar is not None and settings.model == "adaptive":
-        if settings.inference == "gibbs":
-            raise InputError(
-                f"Layer {target.name!r} has no links, so the paper's model serves, which has no "
-                "Gibbs sampler; set inference to nuts or svi."
-            )
+    is_blank = not target.n_links and similar is not None and settings.model == "adaptive"
+    if is_blank and settings.inference == "gibbs":
+        raise InputError(
+            f"Layer {target.name!r} has no links, so a sampler gets the paper's model, which has "
+            "no Gibbs sampler; set inference to nuts or svi."
+        )
+    if is_blank and (settings.inference != "map" or not _can_lend(net, target, similar)):
         settings = settings.for_model("paper")
     _check_weights(net, target, settings)
     settings, parts = settings.completed(), parts_of(net)
     auxiliary = choose_auxiliary_layers(net, target, settings, similar)
     _check_memory(target, auxiliary, settings)
-    return GraphContext(target, auxiliary, parts.node_data, parts.pair_data), settings
+    data = parts.node_data
+    if settings.refine and target.n_links and data:
+        data = with_fingerprints(data, target.links.sum(axis=0) + target.links.sum(axis=1))
+    return GraphContext(target, auxiliary, data, parts.pair_data), settings
 
 
 def check_fits(
@@ -51,6 +58,12 @@ def check_fits(
         _check_weights(net, target, settings)
     # The other layers are the same for all, so the target with the most links needs the most.
     prepare(net, max(targets, key=lambda target: target.links.nnz).name, settings, similar)
+
+
+def _can_lend(net: Multiplex, target: Target, similar: OneOrMore) -> bool:
+    """Say whether a named layer has a link between kinds that the target joins."""
+    layers = (oriented(net, name, target, False) for name in named_layers(net, target, similar))
+    return any(target.blocks.hold(*layer.nonzero()).any() for layer in layers)
 
 
 def _check_weights(net: Multiplex, target: Target, settings: Settings) -> None:

@@ -10,7 +10,7 @@ from bayeslayer.fitting import first_stage
 from bayeslayer.inference.posterior.rates import Rates
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.simhash import similarity
-from bayeslayer.network.target import AuxiliaryLayers, Target
+from bayeslayer.network.target import AuxiliaryLayers
 from bayeslayer.reranker.examples import Examples, examples_of
 from bayeslayer.reranker.folds import Fold, folds_of_links, folds_of_nodes
 from bayeslayer.reranker.record import HeldOut
@@ -21,10 +21,10 @@ from bayeslayer.utils.errors import counted
 from bayeslayer.utils.parallel import run_all
 from bayeslayer.utils.settings import Settings
 
-# With fewer links or non-links the second stage learns more noise than signal. Data on the nodes
-# lowers the line, because only this stage can use it.
-_LEAST_LINKS, _LEAST_LINKS_WITH_DATA = 60, 30
-_DRAWS_AT_THE_MODE = 50  # of the weights, for the intervals of a MAP fit's probabilities
+# With fewer links or non-links the second stage learns more noise than signal. Weights and data on
+# nodes or pairs lower the line, because only this stage can use them.
+_LEAST_LINKS, LEAST_LINKS_WITH_DATA = 60, 30
+DRAWS_AT_THE_MODE = 50  # of the weights, for the intervals of a MAP fit's probabilities
 
 
 @one_blas_thread()
@@ -35,8 +35,9 @@ def learn(
     if not settings.refine:
         return None, []
     target = context.target
-    least = _LEAST_LINKS_WITH_DATA if context.node_data else _LEAST_LINKS
-    for noun, count in {"link": target.n_links, "measured non-link": _non_links(target)}.items():
+    has_data = context.node_data or context.pair_data or context.auxiliary.weights
+    least = LEAST_LINKS_WITH_DATA if has_data else _LEAST_LINKS
+    for noun, count in {"link": target.n_links, "measured non-link": target.n_non_links}.items():
         if count < least:
             note = (
                 f"Layer {target.name!r} has {counted(count, noun)}, too few for the second stage, "
@@ -60,9 +61,7 @@ def learn(
     ]
     examples = run_all(_examples, tasks, None, settings.progress)
 
-    n_draws = (
-        _DRAWS_AT_THE_MODE if settings.inference == "map" else settings.chains * settings.draws
-    )
+    n_draws = DRAWS_AT_THE_MODE if settings.inference == "map" else settings.chains * settings.draws
     by_link, by_node = Examples.joined(examples[: len(of_links)]), examples[len(of_links) :]
     correction, held_out = train(by_link, n_draws, settings.seed)
     record = HeldOut.of(by_link, held_out, len(of_links[0].hidden[0]))
@@ -81,7 +80,7 @@ def _examples(
     def stage_1() -> Rates:
         return first_stage.run(whole.showing(fold.target, auxiliary), settings).rates
 
-    return examples_of(fold, number, stage_1, whole, keys, settings.seed)
+    return examples_of(fold, number, stage_1, whole, whole.target, keys, settings.seed)
 
 
 def _auxiliary_in(
@@ -95,12 +94,3 @@ def _auxiliary_in(
     found = similarity(shown, name, settings.bits, settings.metric).clip(lower=0)
     ranked = {other: mu for other, mu in found.items() if other in auxiliary.layers}
     return replace(auxiliary, layers={x: auxiliary.layers[x] for x in ranked}, similarity=ranked)
-
-
-def _non_links(target: Target) -> int:
-    measured = target.measured
-    cells = sum(
-        int((a & measured).sum()) * int((b & measured).sum()) - int((a & b & measured).sum())
-        for a, b in target.blocks
-    )
-    return (cells - target.unknown.nnz) // (1 if target.directed else 2) - target.n_links

@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 from scipy import sparse
 
-from bayeslayer.utils.arrays import Floats, Matrix, NodeMask, Pairs, PerNode
+from bayeslayer.utils.arrays import Floats, Ints, Matrix, NodeMask, Pairs, PerNode
 
 
 def compact(matrix: sparse.sparray) -> Matrix:
@@ -58,3 +58,9 @@ def times_rows(scale: PerNode, matrix: Matrix) -> Matrix:
 def row_counts(matrix: Matrix) -> PerNode:
     """Return the number of entries in each row."""
     return np.diff(matrix.indptr).astype(float)
+
+
+def distinct(codes: Ints) -> Ints:
+    """Sort and drop repeats. For many numbers this is far quicker than NumPy's hash table."""
+    codes = np.sort(codes)
+    return codes[np.diff(codes, prepend=-1) > 0]

@@ -2,7 +2,9 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import islice
+from operator import add
 
 import numpy as np
 from scipy import sparse
@@ -45,6 +47,13 @@ class Target:
     def n_links(self) -> int:
         return self.links.nnz // (1 if self.directed else 2)
 
+    @property
+    def n_non_links(self) -> int:
+        """The number of measured pairs that are no link."""
+        sides = [(a & self.measured, b & self.measured) for a, b in self.blocks]
+        cells = sum(int(a.sum()) * int(b.sum()) - int((a & b).sum()) for a, b in sides)
+        return (cells - self.unknown.nnz) // (1 if self.directed else 2) - self.n_links
+
     def is_known(self, i: Ends, j: Ends) -> PairMask:
         """Say which pairs are in the likelihood."""
         pair = (i != j) & self.blocks.hold(i, j)
@@ -66,6 +75,10 @@ class AuxiliaryLayers:
     def chosen(self) -> dict[Hashable, float]:
         """The layers with a weight of their own, and their similarity."""
         return dict(islice(self.similarity.items(), self.n_chosen))
+
+    def chosen_sum(self) -> Matrix:
+        """Return how many of the chosen layers hold each pair."""
+        return reduce(add, (self.layers[name].sign() for name in self.chosen))
 
 
 def describe_target(
@@ -142,6 +155,10 @@ def choose_auxiliary_layers(
     named = None if similar is None else named_layers(net, target, similar)
     if named and not target.n_links:
         ranked = dict.fromkeys(named, 1.0)
+        if settings.model == "adaptive":  # which learns from the rest what the named layers miss
+            every = {x: oriented(net, x, target, False) for x in parts_of(net).linked_layers()}
+            summed = reduce(add, (every.pop(name) for name in named))
+            ranked |= by_overlap(summed, every)
     else:
         found = similarity(net, target.name, settings.bits, settings.metric).clip(lower=0)
         ranked = {name: mu for name, mu in found.items() if named is None or name in named}
@@ -150,7 +167,7 @@ def choose_auxiliary_layers(
             f"The model paper needs a layer with links beside {target.name!r}; add one, or use "
             "the model adaptive or mle."
         )
-    n_chosen = len(ranked) if named else min(len(ranked), settings.n_similar)
+    n_chosen = len(named) if named else min(len(ranked), settings.n_similar)
     if settings.model == "paper":
         ranked = dict(islice(ranked.items(), n_chosen))
     layers = {name: oriented(net, name, target, settings.counts) for name in ranked}
@@ -166,6 +183,16 @@ def choose_auxiliary_layers(
         if settings.model == "adaptive" and np.ptp(recorded[name].weights.data)
     }
     return AuxiliaryLayers(layers, ranked, n_chosen, one_way, weights)
+
+
+def by_overlap(links: Matrix, layers: dict[Hashable, Matrix]) -> dict[Hashable, float]:
+    """Return the cosine of each layer's links with the given ones, the largest first."""
+    size = np.sqrt(links.data @ links.data)
+    found = {
+        name: values_at(links, *x.nonzero()).sum() / (size * x.nnz**0.5)
+        for name, x in layers.items()
+    }
+    return {name: float(found[name]) for name in sorted(found, key=lambda name: -found[name])}
 
 
 def oriented(net: Multiplex, name: Hashable, target: Target, counts: bool) -> Matrix:

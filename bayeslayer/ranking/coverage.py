@@ -7,10 +7,11 @@ import numpy as np
 
 from bayeslayer.calibration.probability import highest_probability, probabilities
 from bayeslayer.inference.posterior.search import best_pairs
+from bayeslayer.linalg.patterns import distinct
 from bayeslayer.ranking import shortlist
 from bayeslayer.ranking.options import RankOptions
 from bayeslayer.ranking.query import Query
-from bayeslayer.scoring.cache import codes_of, distinct
+from bayeslayer.scoring.cache import codes_of
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.arrays import Ends, Ints, Pairs, PerPair
 from bayeslayer.utils.memory import require_memory

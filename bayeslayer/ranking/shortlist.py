@@ -11,10 +11,11 @@ import numpy as np
 
 from bayeslayer.evidence.kinds.similar_partners import by_partners
 from bayeslayer.inference.posterior.search import best_pairs
+from bayeslayer.linalg.patterns import distinct
 from bayeslayer.network.target import Target
 from bayeslayer.ranking.query import Query
 from bayeslayer.reranker.candidates import proposed
-from bayeslayer.scoring.cache import codes_of, distinct
+from bayeslayer.scoring.cache import codes_of
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.arrays import Ends, Floats, Ints, NodeMask, Pairs, PerPair, values_at
 

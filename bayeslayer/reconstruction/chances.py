@@ -15,10 +15,11 @@ import numpy as np
 from scipy import sparse
 
 from bayeslayer.calibration.curve import curve_of
+from bayeslayer.linalg.patterns import distinct
 from bayeslayer.network.target import Target
 from bayeslayer.ranking.query import Query
 from bayeslayer.ranking.shortlist import candidates, is_exact
-from bayeslayer.scoring.cache import codes_of, distinct
+from bayeslayer.scoring.cache import codes_of
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.arrays import (
     TINY,

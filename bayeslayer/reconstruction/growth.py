@@ -23,9 +23,10 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from scipy import special
 
+from bayeslayer.linalg.patterns import distinct
 from bayeslayer.reconstruction.chances import Chances, Codes, chance, find
 from bayeslayer.reconstruction.neighbourhood import Described, Neighbourhoods
-from bayeslayer.scoring.cache import codes_of, distinct
+from bayeslayer.scoring.cache import codes_of
 from bayeslayer.utils.arrays import TINY, Floats, Ints, PerPair
 
 # The share of the links added by the end of each step. The last steps are short, because the links

@@ -8,6 +8,7 @@ import numpy as np
 from bayeslayer.evidence.context import GraphContext
 from bayeslayer.evidence.registry import Keys, Values, describe
 from bayeslayer.inference.posterior.rates import Rates
+from bayeslayer.network.target import Target
 from bayeslayer.reranker.correction import with_stage_1
 from bayeslayer.reranker.folds import Fold
 from bayeslayer.reranker.negative_sampler import NegativeSampler
@@ -27,6 +28,7 @@ class Examples(NamedTuple):
     share: PerPair  # the chance that a link, if the pair were one, would be an example
     fold: Annotated[Ints, "pairs"]
     pair: Annotated[Ints, "pairs"]  # a non-link has the same number in every fold
+    node: Annotated[Ints, "pairs"]  # in a fold of nodes the end that is hidden, and otherwise −1
 
     @property
     def weight(self) -> PerPair:
@@ -45,17 +47,18 @@ def examples_of(
     fold: Fold,
     number: int,
     stage_1: Callable[[], Rates],
-    whole: GraphContext,
+    shown: GraphContext,
+    truth: Target,
     keys: Keys,
     seed: int,
 ) -> Examples:
     """``stage_1`` fits the fold. It is called last, when the features' matrices are freed."""
-    context, rng = whole.showing(fold.target), np.random.default_rng([seed, number])
+    context, rng = shown.showing(fold.target), np.random.default_rng([seed, number])
     hidden = len(fold.hidden[0])
     taken = np.sort(rng.permutation(hidden)[:_MOST_LINKS])
     draws = int(np.clip(_DRAWS_A_LINK * len(taken), _LEAST_DRAWS, _MOST_DRAWS))
     sampler = NegativeSampler(context, keys, fold.nodes, draws)
-    others = sampler.draw(whole.target, rng)
+    others = sampler.draw(truth, rng)
     i, j = (np.r_[own[taken], end] for own, end in zip(fold.hidden, others, strict=True))
     values, importance = describe(context, keys, i, j), sampler.importance_weights(i, j)
     del context, sampler
@@ -67,5 +70,6 @@ def examples_of(
         importance,
         np.full(len(i), fold.share * len(taken) / hidden),
         np.full(len(i), number),
-        i * whole.target.n_nodes + j,
+        i * truth.n_nodes + j,
+        np.full(len(i), -1) if fold.nodes is None else np.where(fold.nodes[i], i, j),
     )

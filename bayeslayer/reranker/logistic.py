@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy import special
+from scipy import sparse, special
 
 from bayeslayer.utils.arrays import Floats, Ints, PairMask, PerPair
 
@@ -87,6 +87,19 @@ class Regression:
                 point, _ = self._step(point, self.weight * ~rows, found.prior_variance, covariance)
             result[rows] = (point.eta - self.base)[rows]
         return result
+
+    def design_effect(self, found: Posterior, cluster: Annotated[Ints, "pairs"]) -> float:
+        """Return how much more the gradient varies between clusters than independent rows allow.
+
+        This is Rao and Scott's mean design effect, tr(Σ·J) / Σγ, where J adds up g·gᵀ over the
+        clusters' gradients g.
+        """
+        point, covariance = found.mode, found.covariance[:-1, :-1]
+        residual = self.weight * (self.y - special.expit(point.logit)) * point.slope
+        rows = sparse.csr_array((residual.astype(self.x.dtype), (cluster, np.arange(len(cluster)))))
+        gradients = rows[np.flatnonzero(np.diff(rows.indptr))] @ self.x.T
+        decided = (1 - covariance.diagonal() / found.prior_variance[:-1]).sum()
+        return float(np.vdot(gradients @ covariance, gradients) / decided)
 
     def _point(self, parameters: PerParameter, eta: PerPair) -> Point:
         excess = _softplus(eta - _CEILING - parameters[-1])

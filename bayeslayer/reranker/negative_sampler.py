@@ -11,6 +11,7 @@ is the chance of turning up at least once in a Poisson(m) number of draws from e
 import numpy as np
 from scipy import sparse
 
+from bayeslayer.evidence.base import Evidence
 from bayeslayer.evidence.context import GraphContext
 from bayeslayer.evidence.registry import Keys, evidence_for
 from bayeslayer.linalg.rows import Rows
@@ -26,6 +27,9 @@ from bayeslayer.utils.arrays import (
     values_at,
 )
 
+# Evidence that may be left out gets this share of the usual draws, and all of it so many shares.
+_OPTIONAL_EACH, _OPTIONAL_IN_ALL = 0.5, 2
+
 
 class NegativeSampler:
     """The proposals read only what ``context`` shows. With ``around``, pairs touch a marked node.
@@ -36,23 +40,22 @@ class NegativeSampler:
     def __init__(
         self, context: GraphContext, keys: Keys, around: NodeMask | None, draws: float
     ) -> None:
-        order = ["degrees", "paths", "neighbours", "layers", "similar partners"]
-        evidence = evidence_for(
-            context, sorted(keys, key=lambda key: [*order, key[0]].index(key[0]))
+        evidence, directed = evidence_for(context, keys), context.target.directed
+        optional = sum(
+            not each.STANDARD and type(each).proposals is not Evidence.proposals
+            for each in evidence
         )
-        chains = [chain for each in evidence for chain in each.proposals()]
-        directed = context.target.directed
-        if around is not None:
-            marked = sparse.diags_array(around * 1.0, format="csr")
-            incoming = [(*chain[:-1], chain[-1] @ marked) for chain in chains] * directed
-            chains = [(marked @ chain[0], *chain[1:]) for chain in chains] + incoming
-        self._chains = [chain for chain in chains if _onward(chain)[0].any()]
-        self._each = draws
+        self._proposals: list[tuple[Chain, float]] = []
+        for each in evidence:
+            share = 1 if each.STANDARD else min(_OPTIONAL_EACH, _OPTIONAL_IN_ALL / max(optional, 1))
+            for whole in each.proposals():
+                chains = [whole] if around is None else _touching(whole, around, directed)
+                self._proposals += [(x, share * draws) for x in chains if _onward(x)[0].any()]
         self._directed, self._symmetric = directed, around is None
 
     def draw(self, whole: Target, rng: np.random.Generator) -> Pairs:
         """Return measured non-links of ``whole``, each once."""
-        i, j = np.hstack([_draw(chain, rng.poisson(self._each), rng) for chain in self._chains])
+        i, j = np.hstack([_draw(chain, rng.poisson(m), rng) for chain, m in self._proposals])
         if not self._directed:
             i, j = np.minimum(i, j), np.maximum(i, j)
         i, j = np.divmod(np.unique(i * whole.n_nodes + j), whole.n_nodes)
@@ -62,13 +65,19 @@ class NegativeSampler:
     def importance_weights(self, i: Ends, j: Ends) -> PerPair:
         """Return 1/π, which for a pair that was drawn is how many it stands for."""
 
-        def expected(chain: Chain) -> PerPair:
+        def expected(chain: Chain, draws: float) -> PerPair:
             times = _at(chain, i, j)
             if not self._directed:
                 times = times + (times if self._symmetric else _at(chain, j, i))
-            return self._each * times / _onward(chain)[0].sum()
+            return draws * times / _onward(chain)[0].sum()
 
-        return -1 / np.expm1(-sum(map(expected, self._chains)))
+        return -1 / np.expm1(-sum(expected(*each) for each in self._proposals))
+
+
+def _touching(chain: Chain, nodes: NodeMask, directed: bool) -> list[Chain]:
+    """Keep the pairs from the marked nodes and, if there is a direction, those to them."""
+    marked = sparse.diags_array(nodes * 1.0, format="csr")
+    return [(marked @ chain[0], *chain[1:]), (*chain[:-1], chain[-1] @ marked)][: 1 + directed]
 
 
 def _onward(chain: Chain) -> list[PerPair]:

@@ -23,7 +23,7 @@ class Reranker:
 
     of_links: Correction
     of_nodes: Correction | None  # for the pairs of a node that was never measured
-    held_out: HeldOut
+    held_out: HeldOut | None  # None for a layer with no link
 
     @property
     def evidence(self) -> Keys:

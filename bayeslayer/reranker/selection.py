@@ -1,40 +1,51 @@
-"""Leaving out the data on the nodes that the folds give no reason to use.
+"""Leaving out the evidence that the folds give no reason to use.
 
 Shrinkage alone leaves a little noise from each useless source, and many sources add up. For the
 weights θ of one source, with prior variances v and the posterior N(m, Σ), Savage and Dickey's ratio
 gives the log Bayes factor for keeping it:
 
     (mᵀΣ⁻¹m + log det Σ − Σ log v) / 2.
+
+The best of many useless sources looks useful by chance. So where k of a kind's n sources are left,
+keeping one has the prior odds k/(n − k + 1), as in Scott and Berger, Ann. Statist. 38, 2587 (2010).
 """
 
-from typing import Annotated, TypeAlias
+from collections import Counter
+from typing import Annotated, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bayeslayer.reranker.logistic import Posterior
-
-Sources: TypeAlias = Annotated[NDArray[np.str_], "columns"]
-
-_LEAST_LOG_FACTOR = 1.0
+from bayeslayer.utils.arrays import Ints
 
 
-def useless(found: Posterior, sources: Sources) -> set[str]:
-    """Drop the weakest source in turn, since two may say the same. Columns of "" all stay."""
-    mean, covariance = found.mode.parameters, found.covariance
-    left = {name: np.flatnonzero(sources == name) for name in dict.fromkeys(sources) if name}
-    dropped: set[str] = set()
+class Source(NamedTuple):
+    """Columns that are kept or left out together."""
 
-    def log_factor(name: str) -> float:
-        own = left[name]
+    columns: Annotated[Ints, "columns"]
+    kind: str = ""
+    doubt: float = 1  # the log Bayes factor that it needs
+    rivals: int = 1  # the sources of this kind, with those that were screened out before
+
+
+def useless(found: Posterior, sources: dict[str, Source]) -> set[str]:
+    """Drop the weakest source in turn, since two may say the same."""
+    mean, covariance, left = found.mode.parameters, found.covariance, dict(sources)
+
+    def log_odds(name: str) -> float:
+        own, kind, doubt, rivals = left[name]
         block = covariance[np.ix_(own, own)]
         spread = np.linalg.slogdet(block)[1] - np.log(found.prior_variance[own]).sum()
-        return float(mean[own] @ np.linalg.solve(block, mean[own]) + spread) / 2
+        prior = min(0, np.log(kept[kind] / max(rivals - kept[kind] + 1, 1)))
+        return float(mean[own] @ np.linalg.solve(block, mean[own]) + spread) / 2 + prior - doubt
 
-    while left and log_factor(weakest := min(left, key=log_factor)) < _LEAST_LOG_FACTOR:
-        own = left.pop(weakest)
-        dropped.add(str(weakest))
+    while left:
+        kept = Counter(source.kind for source in left.values())
+        odds, weakest = min((log_odds(name), name) for name in left)
+        if odds >= 0:
+            break
+        own = left.pop(weakest).columns
         # The posterior of the others, given that these weights are 0.
-        pull = np.linalg.solve(covariance[np.ix_(own, own)], covariance[own]).T
-        mean, covariance = mean - pull @ mean[own], covariance - pull @ covariance[own]
-    return dropped
+        slopes = np.linalg.solve(covariance[np.ix_(own, own)], covariance[own]).T
+        mean, covariance = mean - slopes @ mean[own], covariance - slopes @ covariance[own]
+    return sources.keys() - left.keys()

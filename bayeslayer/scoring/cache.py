@@ -5,6 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
+from bayeslayer.linalg.patterns import distinct
 from bayeslayer.network.target import Target
 from bayeslayer.utils.arrays import Ends, Floats, Ints
 from bayeslayer.utils.cache import Cache
@@ -19,12 +20,6 @@ def codes_of(target: Target, i: Ends, j: Ends) -> Ints:
     if not target.directed:
         i, j = np.minimum(i, j), np.maximum(i, j)
     return i.astype(np.int64) * target.n_nodes + j
-
-
-def distinct(codes: Ints) -> Ints:
-    """Sort and drop repeats. For many numbers this is far quicker than NumPy's hash table."""
-    codes = np.sort(codes)
-    return codes[np.diff(codes, prepend=-1) > 0]
 
 
 def memoised(

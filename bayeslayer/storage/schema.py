@@ -197,7 +197,8 @@ def _encode_reranker(reranker: Reranker) -> Saved:
     return {
         "of_links": _encode_correction(reranker.of_links),
         "of_nodes": reranker.of_nodes and _encode_correction(reranker.of_nodes),
-        "held_out": {
+        "held_out": record
+        and {
             "methods": record.methods,
             "depths": record.depths,
             "found": record.found,
@@ -215,7 +216,8 @@ def _decode_reranker(saved: Saved) -> Reranker:
     return Reranker(
         of_links=_decode_correction(saved["of_links"]),
         of_nodes=saved["of_nodes"] and _decode_correction(saved["of_nodes"]),
-        held_out=HeldOut(
+        held_out=record
+        and HeldOut(
             methods=tuple(record["methods"]),
             depths=record["depths"],
             found=record["found"],

@@ -49,11 +49,11 @@ def _channel_fits(channel: Channel, n_nodes: int) -> bool:
 def _later_stages_fit(fitted: Fitted) -> bool:
     n, sizes = fitted.target.n_nodes, []
     if reranker := fitted.reranker:
-        record = reranker.held_out
         draws = fitted.rates.n_draws if fitted.sampled else reranker.of_links.deviations.shape[1]
         for each in filter(None, (reranker.of_links, reranker.of_nodes)):
             width = len(each.weights)
             sizes += [(each.usual, (width,)), (each.deviations, (width, draws))]
+    if record := fitted.held_out:
         sizes += [(record.found, (len(record.methods), len(record.depths)))]
         sizes += [(record.other_weights, record.other_rates.shape)]
     if tests := fitted.outcomes:

@@ -13,13 +13,15 @@ from bayeslayer.evidence.channel import EvidenceKey
 from bayeslayer.evidence.context import GraphContext, shared
 from bayeslayer.evidence.node_similarity import SimilarNodes
 from bayeslayer.evidence.witnesses import Strengths, Witness, similar_nodes
-from bayeslayer.linalg.patterns import times_rows
+from bayeslayer.linalg.patterns import entries, times_rows
 from bayeslayer.linalg.rows import BATCH, Rows
 from bayeslayer.linalg.strongest import best_of_rows
 from bayeslayer.utils.arrays import Ends, Ints, Matrix, NodeMask, PerNode, PerPair, values_at
 from bayeslayer.utils.memory import spans
 from bayeslayer.utils.text import printable
 
+_MOST_ATTRIBUTES = 16  # of more, those that go best with the known links are tried
+_BINS = 3  # into which a number is cut for that choice
 _MOST_CROSSED = 12  # attributes; their pairs grow as the square
 _BRANCHES = 30  # the shortlist follows this many of a group's commonest partners
 _NEAR_IN_RANK = 0.1  # two numbers are alike if fewer than this share of the nodes lie between
@@ -35,11 +37,13 @@ class Attribute(SimilarNodes):
     @classmethod
     def offered(cls, context: GraphContext) -> Iterable[Arguments]:
         data = context.node_data
-        yield from ((name,) for name in data.categories)
-        for a, b in product(list(data.categories)[:_MOST_CROSSED], repeat=2):
+        names = [*data.categories, *data.numbers]
+        if len(names) > _MOST_ATTRIBUTES:
+            names = sorted(names, key=lambda name: -_promise(context, name))[:_MOST_ATTRIBUTES]
+        yield from ((name,) for name in names)
+        for a, b in product([x for x in names if x in data.categories][:_MOST_CROSSED], repeat=2):
             if a == b or not (_groups(context, a).known & _groups(context, b).known).any():
                 yield a, b  # the same, or each of one kind of node
-        yield from ((name,) for name in data.numbers)
 
     @property
     def wording(self) -> Wording:
@@ -55,17 +59,16 @@ class Attribute(SimilarNodes):
         return tuple((self.KIND, name) for name in dict.fromkeys(self._names))
 
     def features(self, i: Ends, j: Ends) -> Features:
-        reason = self.wording.reason
+        reason, data = self.wording.reason, self.context.node_data
+        rivals = len(data.categories) + len(data.numbers)
         if len(self._names) == 2:
             name = "lift of {!r} to {!r}".format(*self._names)
-            yield Feature(name, reason, "pairs of attributes"), self._lift(i, j)
+            yield Feature(name, reason, "pairs of attributes", rivals=rivals), self._lift(i, j)
             return
-        linear = self._names[0] in self.context.node_data.numbers
-        for name, values in (self._of_numbers if linear else self._of_groups)(i, j):
-            yield (
-                Feature(f"attribute {self._names[0]}: {name}", reason, reason, linear=linear),
-                values,
-            )
+        linear = self._names[0] in data.numbers
+        for words, values in (self._of_numbers if linear else self._of_groups)(i, j):
+            name = f"attribute {self._names[0]}: {words}"
+            yield Feature(name, reason, reason, linear=linear, rivals=rivals), values
 
     def candidates(self, search: Search) -> Iterator[Rows]:
         if len(self._names) == 1 and self._names[0] in self.context.node_data.categories:
@@ -166,3 +169,33 @@ def _groups(context: GraphContext, name: str) -> _Groups:
 def _ranks(context: GraphContext, name: str) -> PerNode:
     """Return a numeric attribute as the share of the nodes that each reaches, or NaN for a gap."""
     return pd.Series(context.node_data.numbers[name]).rank(pct=True).to_numpy()
+
+
+def _promise(context: GraphContext, name: str) -> float:
+    """Return the largest z score of three quick tests of an attribute, each against chance.
+
+    They count the links within a group, count the pairs of a node's partners that are in one
+    group, and compare the groups' degrees.
+    """
+    if name in context.node_data.numbers:
+        codes = np.nan_to_num(np.ceil(_ranks(context, name) * _BINS)).astype(int) - 1
+    else:
+        codes = context.node_data.categories[name].codes
+    (node, partner), degree, size = entries(context.graph), context.degree, codes.max() + 2
+    node, own, far = (x[codes[partner] >= 0] for x in (node, codes[node], codes[partner]))
+    chance = np.square(np.bincount(far) / max(len(far), 1)).sum()  # of two partners in one group
+
+    def z(hits: float, trials: float) -> float:
+        return abs(hits - chance * trials) / np.sqrt(trials * chance * (1 - chance) + 1)
+
+    together = np.unique(node.astype(np.int64) * size + far, return_counts=True)[1]
+    partners = np.bincount(node)
+    by_partners = z(together @ (together - 1) / 2, partners @ (partners - 1) / 2)
+    by_links = z((own == far).sum() / 2, (own >= 0).sum() / 2)
+    counted = (codes >= 0) & context.target.measured
+    if not counted.any():
+        return 0.0
+    logs, members = np.log1p(degree[counted]), np.bincount(codes[counted])
+    sums = np.bincount(codes[counted], logs - logs.mean())
+    excess = (sums**2 / np.maximum(members, 1)).sum() / (logs.var() + 1e-9)  # a χ²
+    return max(by_partners, by_links, np.sqrt(excess) - np.sqrt(np.count_nonzero(members)) + 1)

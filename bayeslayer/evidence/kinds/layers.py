@@ -14,7 +14,7 @@ from bayeslayer.evidence.base import (
     Search,
     Wording,
 )
-from bayeslayer.evidence.channel import Channel, EvidenceKey, without_noise
+from bayeslayer.evidence.channel import Channel, EvidenceKey, Term, without_noise
 from bayeslayer.evidence.context import GraphContext
 from bayeslayer.evidence.kinds.degrees import degree_products
 from bayeslayer.evidence.kinds.neighbours import resource_allocation
@@ -56,15 +56,18 @@ class OtherLayers(Evidence):
         auxiliary = self.context.auxiliary
         if auxiliary.layers and not self.arguments:
             for position, name in enumerate(auxiliary.chosen):
-                term = self.term(f"also in layer {name}")._replace(layer=position)
-                yield Channel(term, auxiliary.layers[name])
+                yield Channel(self.layer_term(position, name), auxiliary.layers[name])
             yield from self._on_held_pairs()
+
+    def layer_term(self, position: int, name: Hashable) -> Term:
+        return self.term(f"also in layer {name}")._replace(layer=position)
 
     def features(self, i: Ends, j: Ends) -> Features:
         context, reason = self.context, self.wording.reason
+        is_blank = not context.target.n_links  # then only outcomes can tell the layers apart
         for name in self.arguments:
             held = values_at(context.auxiliary.layers[name], i, j) > 0
-            yield Feature(f"layer {name!r}", reason, OTHER_LAYERS), held
+            yield Feature(f"layer {name!r}", reason, OTHER_LAYERS, core=is_blank), held
         if context.auxiliary.layers and not self.arguments:
             feature = Feature("layers", reason, OTHER_LAYERS, core=True)
             yield feature, values_at(context.votes, i, j)

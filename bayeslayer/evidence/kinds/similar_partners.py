@@ -17,6 +17,7 @@ from bayeslayer.evidence.node_similarity import (
     NodeSimilarity,
     SimilarNodes,
     jaccard,
+    shared_partners,
     voted_candidates,
     voted_pairs,
     votes,
@@ -93,12 +94,14 @@ class SimilarPartners(SimilarNodes):
 
     def resemblance(self, witness: Witness, like: int, in_full: bool) -> str:
         rows = self._profiles(like == witness.route[0], witness.anywhere)
-        nodes = witness.route[1], like
-        own, other = (rows.indices[rows.indptr[x] : rows.indptr[x + 1]].tolist() for x in nodes)
-        shared, [name] = len(set(own).intersection(other)), self.names([like])
+        twin, [name] = witness.route[1], self.names([like])
+        shared, own = (
+            len(shared_partners(rows, twin, like)),
+            rows.indptr[twin + 1] - rows.indptr[twin],
+        )
         if not in_full:
             return f"shares {counted(shared, 'partner')} with {name}"
-        partners = f"{shared:,} of its {counted(len(own), 'partner')}"
+        partners = f"{shared:,} of its {counted(int(own), 'partner')}"
         return f"shares {partners} with {name}" + ", counting all layers" * witness.anywhere
 
     def _profiles(self, of_sources: bool, anywhere: bool) -> Matrix:

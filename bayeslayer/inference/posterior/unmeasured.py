@@ -13,6 +13,7 @@ from scipy import sparse
 from bayeslayer.evidence.channel import Channel, Term
 from bayeslayer.evidence.kinds.degrees import or_typical
 from bayeslayer.inference.posterior.rates import Rates
+from bayeslayer.linalg.patterns import distinct
 from bayeslayer.models.known import rectangles
 from bayeslayer.network.target import AuxiliaryLayers, Target
 from bayeslayer.utils.arrays import values_at
@@ -25,9 +26,9 @@ def with_stand_in(rates: Rates, target: Target, auxiliary: AuxiliaryLayers) -> R
     channel, rng = _typical_links(target, auxiliary), np.random.default_rng(0)
     i = rng.choice(np.flatnonzero(~target.measured), _SAMPLE)
     j = rng.integers(target.n_nodes, size=_SAMPLE)
-    codes = np.unique(np.r_[i * target.n_nodes + j, j * target.n_nodes + i][np.tile(i != j, 2)])
-    i, j = np.divmod(codes, target.n_nodes)
-    i, j = (end[target.blocks.hold(i, j)] for end in (i, j))
+    i, j = np.r_[i, j], np.r_[j, i]
+    inside = (i != j) & target.blocks.hold(i, j)
+    i, j = np.divmod(distinct(i[inside] * target.n_nodes + j[inside]), target.n_nodes)
     if not len(i):  # the layer joins no kind of which a node is unmeasured
         return rates
     shortfall = max(0, 1 - rates.mean_at(i, j).sum() / channel.at(i, j).sum())

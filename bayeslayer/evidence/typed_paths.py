@@ -1,0 +1,184 @@
+"""Typed paths (metapaths): sequences of layers, and a quick search for those that join known links.
+
+The sequences are too many to try one by one. So the search lists walks of two and three steps
+between the ends of some known links, and between those of non-links with the same degrees, and
+counts each sequence on both sides.
+"""
+
+from collections.abc import Hashable, Iterator
+from typing import Annotated, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from bayeslayer.evidence.context import GraphContext, derived, shared
+from bayeslayer.evidence.node_similarity import without_hubs
+from bayeslayer.evidence.samples import swapped_links
+from bayeslayer.linalg.patterns import (
+    compact,
+    entries,
+    reciprocal,
+    row_counts,
+    times_columns,
+    times_rows,
+)
+from bayeslayer.utils.arrays import Ends, Floats, Ints, Matrix, values_at
+
+# A layer; 1 along its links, −1 against them, or 0 if it has no direction; the kinds from and to.
+Hop: TypeAlias = tuple[Hashable, int, int, int]
+TypedPath: TypeAlias = tuple[Hop, ...]
+
+_LEAST_Z = 2.5
+_BRANCHES = 40  # steps that it follows from each end; of more, a random sample
+_BATCH, _MOST_WALKS = 125, 300_000  # links at a time, until this many walks are found
+
+
+def reversed_path(path: TypedPath) -> TypedPath:
+    return tuple((layer, -way, to, start) for layer, way, start, to in reversed(path))
+
+
+def hop_matrix(context: GraphContext, hop: Hop) -> Matrix:
+    """Return a layer's links from one kind to another, scaled as D^-½·A·D^-½."""
+    return (_in_other_layer if hop[0] in context.auxiliary.layers else _in_target)(context, hop)
+
+
+def _hop_matrix(context: GraphContext, hop: Hop) -> Matrix:
+    (layer, way, start, to), kind = hop, context.target.blocks.kind
+    links = context.recorded(layer)[0].sign()
+    links = compact(links.T) if way < 0 else links
+    links = times_rows(kind == start, times_columns(links, (kind == to) * 1.0))
+    out_of, into = row_counts(links), np.bincount(links.indices, minlength=len(kind))
+    scaled = times_columns(links, reciprocal(np.sqrt(into)))
+    return compact(times_rows(reciprocal(np.sqrt(out_of)), scaled))
+
+
+_in_other_layer, _in_target = shared(_hop_matrix), derived(_hop_matrix)
+
+
+def factors(context: GraphContext, path: TypedPath) -> tuple[Matrix, ...]:
+    """Return the matrices whose product weighs the walks along a path that meet no hub."""
+    first, *rest = (hop_matrix(context, hop) for hop in path)
+    return first, *map(without_hubs, rest)
+
+
+@derived
+def telling_paths(context: GraphContext) -> dict[TypedPath, float]:
+    """Return the typed paths that join links more than non-links, with a z score, the best first.
+
+    For an undirected target a path stands for its reverse too.
+    """
+    i, j, _, other = swapped_links(context)
+    if not context.auxiliary.layers or not len(i):
+        return {}
+    hops, rng = list(_hops(context)), np.random.default_rng(0)
+    steps = _Steps.of(context, hops)
+    walks: list[pd.DataFrame] = []
+    for start in range(0, len(i), _BATCH):
+        rows = np.arange(start, min(start + _BATCH, len(i)))
+        for sign, end in ((1, j), (-1, other)):
+            found = steps.walks(i[rows], end[rows], rng)
+            walks.append(found.assign(pair=rows[found["pair"]], sign=sign))
+        if sum(map(len, walks)) > _MOST_WALKS:
+            break
+    totals = pd.concat(walks).groupby(["path", "pair", "sign"], sort=False)["weight"].sum()
+    # A paired test of the fourth roots, so that no single strong walk decides.
+    signed = totals**0.25 * totals.index.get_level_values("sign")
+    gain = signed.groupby(["path", "pair"], sort=False).sum()
+    z = gain.groupby("path").sum() / (np.sqrt((gain**2).groupby("path").sum()) + 1e-9)
+    paths: dict[TypedPath, float] = {}
+    for code, score in z[z > _LEAST_Z].sort_values(ascending=False, kind="stable").items():
+        places = np.unravel_index(code, (len(hops) + 1,) * 3)
+        path = tuple(hops[place] for place in places if place < len(hops))
+        if context.target.directed or reversed_path(path) not in paths:
+            paths[path] = score
+    return paths
+
+
+def _hops(context: GraphContext) -> Iterator[Hop]:
+    kind, n_kinds = context.target.blocks.kind, len(context.target.blocks.joins)
+    for layer in (context.target.name, *context.auxiliary.chosen):
+        links, directed = context.recorded(layer)
+        i, j = entries(links)
+        for code in np.flatnonzero(np.bincount(kind[i] * n_kinds + kind[j])).tolist():
+            start, to = divmod(code, n_kinds)
+            yield layer, int(directed), start, to
+            if directed:
+                yield layer, -1, to, start
+
+
+class _Steps(NamedTuple):
+    """Every step of every hop, in the order of its first node and then of its second."""
+
+    starts: Annotated[Ints, "nodes+1"]  # of each node's steps
+    node: Annotated[Ints, "steps"]  # where it leads
+    hop: Annotated[Ints, "steps"]
+    weight: Annotated[Floats, "steps"]
+    first: Matrix  # 1 + the place of the first step between two nodes
+    run: Annotated[Ints, "steps"]  # at that place, the number of steps between them
+    inverse: Annotated[Ints, "hops"]  # the hop that leads back
+
+    @classmethod
+    def of(cls, context: GraphContext, hops: list[Hop]) -> "_Steps":
+        n, parts = context.target.n_nodes, [_hop_matrix(context, hop).tocoo() for hop in hops]
+        pair = np.concatenate([x.row.astype(np.int64) * n + x.col for x in parts])
+        order = np.argsort(pair, kind="stable")
+        pair, hop = pair[order], np.repeat(np.arange(len(hops)), [x.nnz for x in parts])[order]
+        places, run = np.flatnonzero(np.diff(pair, prepend=-1)), np.zeros(len(pair), int)
+        run[places] = np.diff(places, append=len(pair))
+        return cls(
+            np.searchsorted(pair, np.arange(n + 1) * n),
+            pair % n,
+            hop,
+            np.concatenate([x.data for x in parts])[order],
+            compact(sparse.csr_array((places + 1, np.divmod(pair[places], n)), (n, n))),
+            run,
+            np.array([hops.index(reversed_path((each,))[0]) for each in hops]),
+        )
+
+    def walks(self, i: Ends, j: Ends, rng: np.random.Generator) -> pd.DataFrame:
+        """Return a row for each walk: its pair, a code of its hops, and its weight."""
+        (pair, out), (at_j, into) = self._from(i, j, rng), self._from(j, i, rng)
+        width = len(self.inverse) + 1  # the last stands for no hop
+
+        row, last = self._between(self.node[out], j[pair])
+        short = pair[row], out[row], width - 1, self.hop[last], self.weight[last]
+
+        sizes = np.bincount(at_j, minlength=len(j))
+        row, place = _spread((np.cumsum(sizes) - sizes)[pair], sizes[pair])
+        pair, out, into = pair[row], out[row], into[place]
+        row, middle = self._between(self.node[out], self.node[into])
+        weight = self.weight[middle] * self.weight[into[row]]
+        long = pair[row], out[row], self.hop[middle], self.inverse[self.hop[into[row]]], weight
+        return pd.concat(
+            pd.DataFrame(
+                {
+                    "pair": own,
+                    "path": (self.hop[a] * width + b) * width + c,
+                    "weight": self.weight[a] * rest,
+                }
+            )
+            for own, a, b, c, rest in (short, long)
+        )
+
+    def _from(self, own: Ends, other: Ends, rng: np.random.Generator) -> tuple[Ints, Ints]:
+        """Return some steps from one end of each pair to a third node, and their pairs."""
+        sizes = np.diff(self.starts)[own]
+        pair, place = _spread(self.starts[own], np.minimum(sizes, _BRANCHES))
+        drawn = self.starts[own][pair] + rng.integers(sizes[pair])
+        place = np.where(sizes[pair] > _BRANCHES, drawn, place)
+        third = self.node[place] != other[pair]
+        return pair[third], place[third]
+
+    def _between(self, a: Ends, b: Ends) -> tuple[Ints, Ints]:
+        """Return all steps from a to b, and their positions in these arrays."""
+        first = values_at(self.first, a, b)
+        joined = np.flatnonzero(first)
+        row, place = _spread(first[joined] - 1, self.run[first[joined] - 1])
+        return joined[row], place
+
+
+def _spread(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
+    """List the places of several ranges, and the range of each."""
+    row = np.repeat(np.arange(len(sizes)), sizes)
+    return row, np.arange(len(row)) + (starts - np.cumsum(sizes) + sizes)[row]
