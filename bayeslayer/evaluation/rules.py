@@ -55,7 +55,7 @@ class BestNonLinks(TopK):
 class Rule(Protocol):
     def score(self, i: Ends, j: Ends) -> PerPair: ...
 
-    def hopefuls(self, top_k: BestNonLinks) -> Iterator[Pairs]:
+    def candidates(self, top_k: BestNonLinks) -> Iterator[Pairs]:
         """Yield, in batches, every pair that may pass the threshold, which rises in between."""
 
 
@@ -99,7 +99,7 @@ def named_rule(name: str, net: Multiplex, target: Target, similar: list[Hashable
 def best_non_links(rule: Rule, target: Target, chosen: NodeMask, top: int) -> Pairs:
     """Return the rule's ``top`` non-links, or all with a score above 0, without scoring all."""
     top_k, n = BestNonLinks(target, chosen, top), target.n_nodes
-    for i, j in rule.hopefuls(top_k):
+    for i, j in rule.candidates(top_k):
         if not target.directed:
             i, j = np.minimum(i, j), np.maximum(i, j)
         i, j = np.divmod(np.unique((i.astype(np.int64) * n + j)[chosen[i] | chosen[j]]), n)
@@ -119,7 +119,7 @@ class VotesTimesDegrees:
         out_of, into = self._degrees()
         return (values_at(self.votes, i, j) + EXTRA_VOTE) * (out_of[i] * into[j])
 
-    def hopefuls(self, top_k: BestNonLinks) -> Iterator[Pairs]:
+    def candidates(self, top_k: BestNonLinks) -> Iterator[Pairs]:
         yield self.votes.nonzero()
         measured, chosen = top_k.target.measured, top_k.chosen
         for sources, targets in top_k.target.blocks:
@@ -129,7 +129,7 @@ class VotesTimesDegrees:
     def _without_votes(
         self, top_k: BestNonLinks, rows: NodeMask, columns: NodeMask
     ) -> Iterator[Pairs]:
-        """With both ends sorted by degree, each row's hopefuls are its first few columns."""
+        """With both ends sorted by degree, each row's candidates are its first few columns."""
         out_of, into = self._degrees()
         sources, targets = (
             np.flatnonzero(mask)[np.argsort(-degree[mask], kind="stable")]
@@ -138,11 +138,11 @@ class VotesTimesDegrees:
         start = 0
         while start < len(sources):
             best_row = EXTRA_VOTE * (out_of[sources[start]] * into[targets])
-            hopeful = targets[best_row > top_k.threshold]
-            if not len(hopeful):
+            passing = targets[best_row > top_k.threshold]
+            if not len(passing):
                 return
-            some = sources[start : start + max(1, min(start, BLOCK // len(hopeful)))]
-            yield np.repeat(some, len(hopeful)), np.tile(hopeful, len(some))
+            some = sources[start : start + max(1, min(start, BLOCK // len(passing)))]
+            yield np.repeat(some, len(passing)), np.tile(passing, len(some))
             start += len(some)
 
     def _degrees(self) -> tuple[PerPair, PerPair]:
@@ -157,7 +157,7 @@ class L3:
     def score(self, i: Ends, j: Ends) -> PerPair:
         return l3(self.links, self.directed, i, j)
 
-    def hopefuls(self, top_k: BestNonLinks) -> Iterator[Pairs]:
+    def candidates(self, top_k: BestNonLinks) -> Iterator[Pairs]:
         first, middle, last = paths_of_three(self.links, not self.directed)
         for rows, paths in _continued(Rows(first, middle), last):
             row, column = _above(paths @ last, top_k.threshold).nonzero()
@@ -172,7 +172,7 @@ class NearestPartner:
     def score(self, i: Ends, j: Ends) -> PerPair:
         return nearest_partner(self.links, self.directed, i, j)
 
-    def hopefuls(self, top_k: BestNonLinks) -> Iterator[Pairs]:
+    def candidates(self, top_k: BestNonLinks) -> Iterator[Pairs]:
         """To pass the threshold, a pair needs over half of it from one of its two ends."""
         for links in (self.links, self.links.T.tocsr())[: 1 + self.directed]:
             for rows, alike in _continued(jaccard(links), links):
@@ -192,7 +192,7 @@ class SimilarNodes:
         alike, back = Rows(self.alike), self.links.T.tocsr()
         return walk(alike, back, i, j).total + walk(alike, self.links, j, i).total
 
-    def hopefuls(self, top_k: BestNonLinks) -> Iterator[Pairs]:
+    def candidates(self, top_k: BestNonLinks) -> Iterator[Pairs]:
         """To pass the threshold, a pair needs over half of it from one of its two ends."""
         for links in (self.links, self.links.T.tocsr())[: 1 + self.directed]:
             for rows, alike in _continued(Rows(self.alike), links):
@@ -209,7 +209,7 @@ class BestLayer:
     def score(self, i: Ends, j: Ends) -> PerPair:
         return values_at(self.weights, i, j)
 
-    def hopefuls(self, top_k: BestNonLinks) -> Iterator[Pairs]:
+    def candidates(self, top_k: BestNonLinks) -> Iterator[Pairs]:
         yield self.weights.nonzero()
 
 

@@ -33,6 +33,7 @@ _OUTCOMES = TRUTH | dict.fromkeys(("1,0", "wahr", "vrai", "verdadero", "vero", "
 _OUTCOMES |= dict.fromkeys(("0,0", "falsch", "faux", "falso", "onwaar"), False)
 _OUTCOMES |= {"-1.0": False}  # as pandas holds −1 in a column with blanks
 _JSON_OUTCOME = re.compile(rb'(?im)^.*"outcomes?"\s*:\s*(?!null|""|\s).*?(?=,?\s*$)')
+_MARKED = re.compile(r" *[#%]")  # as a comment begins
 _HEAD_BYTES = 2**16
 
 
@@ -154,7 +155,7 @@ def _sheets(source: Source, is_label: Callable[[str], bool]) -> dict[str, Table]
 
 def _text_table(source: Source, is_label: Callable[[str], bool]) -> Table:
     """Keep a row that begins with a label such as #hash, whose quotes a spreadsheet has dropped."""
-    if not any(line.startswith(("#", "%")) for line in source.lines):
+    if not any(map(_MARKED.match, source.lines)):
         return read_table(source)
     trial = Source(source.path, source.options)  # whose notes on comments are not passed on
     trial.data, trial.lines = source.data, source.lines
@@ -162,7 +163,7 @@ def _text_table(source: Source, is_label: Callable[[str], bool]) -> Table:
 
     def quoted(line: str, row: str) -> str:
         first, parted, rest = line.partition(delimiter)
-        if row or not parted or not line.startswith(("#", "%")) or not is_label(tidy(first)):
+        if row or not parted or not _MARKED.match(line) or not is_label(tidy(first)):
             return line
         return '"' + first.replace('"', '""') + f'"{delimiter}{rest}'
 

@@ -90,13 +90,19 @@ class Outcomes:
         return x @ (np.linalg.cholesky(self.covariance) @ unit) + own[at_i] + own[at_j]
 
     def shared_variance(self, clues: Clues) -> float:
-        """Return the variance that the pairs' common unknowns add to their number of links."""
+        """Return the variance that the pairs' common unknowns add to their number of links.
+
+        Pairs share the weights and some nodes, so their errors do not cancel. This is the delta
+        method: the sum's gradient by those unknowns, through their covariance.
+        """
         slope, a, b = self.belief(clues).slope(), self._rows(clues.i), self._rows(clues.j)
-        pull = slope @ (self._design(clues) - self.coupling[a] - self.coupling[b])
+        gradient = slope @ (self._design(clues) - self.coupling[a] - self.coupling[b])
         nodes, place = np.unique(np.r_[clues.i, clues.j], return_inverse=True)
         both = np.tile(slope, 2)
         between = np.bincount(place, both) ** 2 - np.bincount(place, both**2)
-        return float(pull @ self.covariance @ pull + between @ self.variances[self._rows(nodes)])
+        return float(
+            gradient @ self.covariance @ gradient + between @ self.variances[self._rows(nodes)]
+        )
 
     def _design(self, clues: Clues) -> Annotated[Floats, "pairs terms"]:
         return _design(clues, self.centre, self.scales)
@@ -107,7 +113,13 @@ class Outcomes:
 
 
 def learn(found: Matrix, failed: Matrix, tested: Clues, is_link: PairMask) -> Outcomes:
-    """Take Newton's steps, with the node effects eliminated by their Schur complement."""
+    """Fit the posterior of the weights and the node effects to all outcomes, by Newton's method.
+
+    Each step averages the likelihood over the present uncertainty of every pair's log odds. The
+    node effects are many but sparsely coupled, so they are eliminated by conjugate gradients, which
+    leaves a small dense system for the weights (the Schur complement). A step is linear in the
+    number of outcomes.
+    """
     from scipy.sparse.linalg import cg
 
     centre, everyone = float(_logs(tested.scores).mean()), np.ones(len(is_link), bool)

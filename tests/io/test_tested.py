@@ -34,7 +34,7 @@ def test_every_label_comes_back(tmp_path_factory, pairs, name):
 
 
 def test_a_remark_is_no_row(tmp_path):
-    rows = "#a,b,no\n#c,b,no\nb,c,yes\n" + "c,b,\n" * 5
+    rows = " #a,b,no\n#c,b,no\nb,c,yes\n" + "c,b,\n" * 5
     (path := tmp_path / "b.csv").write_text(f"source,target,outcome\n{rows}")
     with pytest.warns(bl.DataWarning, match="skipped 1 row"):
         assert read_tested(path, ["#a", "b", "c"], "x")["source"].tolist() == ["#a", "b"]
