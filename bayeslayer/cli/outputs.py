@@ -22,7 +22,7 @@ from bayeslayer.utils.labels import as_list
 from bayeslayer.utils.text import shown, width
 
 # The flags that name input files, beside those of ``node_inputs`` and any that ends in -file.
-_INPUTS = ("files", "fit", "unknown", "absent", "later", "tested", "pairs", "exclude")
+_INPUTS = ("files", "fit", "unknown", "absent", "later", "tested", "pairs", "exclude", "labels")
 
 
 def input_paths(args: Namespace) -> list[str]:

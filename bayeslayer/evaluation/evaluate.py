@@ -183,7 +183,7 @@ def _warn_of_giveaways(
     similar: list[Hashable] | None,
     sees_own_pairs: bool,
 ) -> list[str]:
-    notes = []
+    notes: list[str] = []
     for target in targets:
         wanted = target.links.sign()
         if later:
