@@ -63,6 +63,10 @@ class Newton(Adaptive):
     def start(self, rng: np.random.Generator) -> NumpyParams:
         """Let the groups find their nodes first: Newton's step would switch random ones off."""
         p, observed = super().start(rng), self.observed
+        if not observed.directed:
+            # For a hub, u = v is a saddle that EM leaves slowly. So part them by the degree.
+            share = np.diff(observed.links.starts) / self.size[0]
+            p |= {"u": 1 + share, "v": 1 - share}
         sides = [
             ("s", "t", observed.links, slice(None), self.known[0]),
             ("t", "s", observed.reverse, observed.order, self.known[1]),
