@@ -1,6 +1,6 @@
-"""Change the paper's model in NumPyro, compare it with the original, and rank from it.
+"""Change the adaptive model in NumPyro, compare it with the original, and rank from it.
 
-The network is the synthetic sample. The changed model gives S a log-normal prior whose spread is
+The network is the synthetic sample. The changed model gives s a log-normal prior whose spread is
 learned, in place of the Gamma prior.
 """
 
@@ -13,16 +13,16 @@ from numpyro.infer import MCMC, NUTS
 
 import bayeslayer as bl
 
-model = bl.numpyro_model(bl.datasets.load("sample"), "binding", "paper", dense=True, n_components=3)
-shape = [len(model.coords[axis]) for axis in model.dims["S"]]
+model = bl.numpyro_model(bl.datasets.load("sample"), "binding", "adaptive", n_components=2)
+shape = [len(model.coords[axis]) for axis in model.dims["s"]]
 
 
 def changed():
     spread = numpyro.sample("spread", dist.HalfNormal(1))
     z = numpyro.sample("z", dist.Normal().expand(shape).to_event())
-    S = numpyro.deterministic("S", 0.05 * jax.numpy.exp(spread * z))
-    # The rest is the model as it was: its own site S gets this value, and its prior is hidden.
-    with handlers.block(hide=["S"]), handlers.condition(data={"S": S}):
+    s = numpyro.deterministic("s", jax.numpy.exp(spread * z - spread**2 / 2))
+    # The rest is the model as it was: its own site s gets this value, and its prior is hidden.
+    with handlers.block(hide=["s"]), handlers.condition(data={"s": s}):
         model()
 
 
