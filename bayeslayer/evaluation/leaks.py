@@ -37,7 +37,8 @@ def giveaways(
 
     def overlap(links: Matrix, reverse: bool) -> int:
         i, j = links.nonzero()
-        return np.count_nonzero(values_at(wanted, j, i) if reverse else values_at(wanted, i, j))
+        held = values_at(wanted, j, i) if reverse else values_at(wanted, i, j)
+        return int(np.count_nonzero(held))
 
     own, size = parts.layers[name].weights, wanted.nnz
     if target.directed and sees_own_pairs:

@@ -27,7 +27,7 @@ def compiled(loop: Callable) -> Callable:
 
     jitted = numba.jit(nogil=True, fastmath=True, error_model="numpy")(loop)
     with suppress(Exception):  # above all, where there is no folder to write to
-        jitted._cache = _forgiving_cache()(loop)
+        jitted._cache = _forgiving_cache()(loop)  # type: ignore[attr-defined, unused-ignore]
     return jitted
 
 

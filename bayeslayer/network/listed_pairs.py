@@ -28,14 +28,14 @@ _READ_AS_MISSING = (
 def pair_positions(option: str, pairs: PairList | None, index: NodeIndex) -> Pairs:
     """Return both ends of each listed pair, in the order given. ``option`` names it in errors."""
     if isinstance(pairs, pd.DataFrame):
-        if {"source", "target"} <= set(pairs.columns):
-            pairs = pairs[["source", "target"]]
-        if pairs.shape[1] != 2:
+        named = {"source", "target"} <= set(pairs.columns)
+        ends = pairs[["source", "target"]] if named else pairs
+        if ends.shape[1] != 2:
             raise InputError(
                 f"{option} has the columns {examples(pairs.columns)}; give a table with one column "
                 "source and one column target, or a list of (source, target) pairs."
             )
-        sources, targets = (pairs.iloc[:, end].tolist() for end in (0, 1))
+        sources, targets = (ends.iloc[:, end].tolist() for end in (0, 1))
     else:
         rows = [] if pairs is None else as_list(pairs)
         for row in rows:
@@ -76,7 +76,7 @@ def node_positions(labels: Sequence[Hashable], index: NodeIndex) -> Ends:
             warn(f"Took a gap for the node {index.labels[places[0]]!r}; to be sure, {_AS_TEXT}.")
         return places[0]
 
-    for row in np.flatnonzero(found < 0):
+    for row in np.flatnonzero(found < 0).tolist():
         found[row] = restored(None if pd.isna(labels[row]) is True else plain(labels[row]))
     return found
 
