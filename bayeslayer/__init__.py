@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from bayeslayer.reconstruction.whole import Reconstruction
     from bayeslayer.result import Result, load
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ConvergenceWarning",

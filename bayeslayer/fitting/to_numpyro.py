@@ -173,6 +173,11 @@ def numpyro_model(
         raise InputError("The adaptive model needs its priors; leave out factor_prior.")
     if not factor_prior and priors:
         raise InputError("priors does nothing with factor_prior=False; leave out one of them.")
+    if priors and not settings.priors:
+        raise InputError(
+            f"Layer {target.name!r} has no links, so it gets the paper's model, whose sites are S "
+            'and T; leave out priors, or give theirs with model="paper".'
+        )
     if dense and target.n_nodes > MOST_DENSE_NODES:
         raise InputError(
             f"The dense model holds every pair, and {target.n_nodes:,} nodes are too many: its "

@@ -131,6 +131,8 @@ def test_what_a_model_refuses():
     ring = bl.Multiplex.from_matrices({"a": sparse.eye_array(n, k=1)}, True)
     with pytest.raises(bl.InputError, match=r"2,001 nodes are too many.*Leave out dense"):
         bl.numpyro_model(ring, "a", dense=True)
+    with pytest.raises(bl.InputError, match="whose sites are S and T"):
+        bl.numpyro_model(network(), "new", similar=["b"], priors={"w": 1})
     with pytest.raises(bl.InputError, match="dense=True"):
         bl.numpyro_model(network(), "a")(observed=False)
     with pytest.raises(bl.InputError, match="use one of: map, gibbs, nuts, svi"):
