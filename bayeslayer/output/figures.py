@@ -50,7 +50,8 @@ def ranking(table: pd.DataFrame, *, top: int = 20) -> Figure:
     figure, axes = listing(labels, "The likeliest missing links (source – target)", measure)
     places = np.arange(len(rows))
     if bounds:
-        axes.hlines(places, *(rows[each] for each in bounds), COLOURS[0], linewidth=2.5, alpha=0.45)
+        lower, upper = (rows[each] for each in bounds)
+        axes.hlines(places, lower, upper, COLOURS[0], linewidth=2.5, alpha=0.45)
     axes.plot(rows[point], places, "o", color=COLOURS[0], clip_on=False)
     axes.set_xlim(0, 1.05 * rows[[point, *bounds]].max(axis=None) if len(rows) else 1)
     return figure

@@ -1,5 +1,7 @@
 """The figures of a reconstruction."""
 
+from typing import Annotated
+
 import numpy as np
 from matplotlib.colors import ListedColormap, PowerNorm
 from matplotlib.figure import Figure
@@ -7,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from scipy import sparse
+from scipy.cluster import hierarchy
 
 from bayeslayer.output.drawing import COLOURS, canvas, short, verbatim
 from bayeslayer.reconstruction.whole import DRAWS, Reconstruction, Statistic, parts_of_whole
@@ -61,7 +64,7 @@ def statistics(
 def matrix(whole: Reconstruction, *, top: int = 200) -> Figure:
     """Plot the known links in black, and every other pair by its probability.
 
-    Nodes stand by kind, and then by the group of the fit that holds most of their links.
+    Nodes stand by kind, and within a kind beside those with like partners.
 
     Args:
         whole: What :meth:`Result.reconstruct` returned.
@@ -73,16 +76,18 @@ def matrix(whole: Reconstruction, *, top: int = 200) -> Figure:
     """
     fitted, _ = parts_of_whole(whole)
     check_whole("top", top)
-    target, (s, t), found = fitted.target, fitted.vectors, sparse.csr_array(whole.matrix())
-    kind, group = target.blocks.kind, (s * t.sum(axis=0) + t * s.sum(axis=0)).argmax(axis=1)
+    target, found = fitted.target, sparse.csr_array(whole.matrix())
+    kind = target.blocks.kind
     # Without direction, half of the joins say all: drugs are rows, and proteins columns.
     joins = target.blocks.joins if target.directed else np.triu(target.blocks.joins)
-    sides = joins.any(axis=1)[kind], joins.any(axis=0)[kind]
+    sides = np.isin(kind, joins.nonzero()[0]), np.isin(kind, joins.nonzero()[1])
     busy = found.sum(axis=0) + found.sum(axis=1)
 
     def shown(side: NodeMask) -> Ints:
         nodes = np.flatnonzero(side)[np.argsort(-busy[side], kind="stable")[:top]]
-        return nodes[np.lexsort((group[nodes], kind[nodes]))]
+        partners = (found + found.T + sparse.eye_array(target.n_nodes, format="csr"))[nodes]
+        nodes = nodes[_by_likeness((partners @ partners.T).toarray())]
+        return nodes[np.argsort(kind[nodes], kind="stable")]
 
     rows, columns = map(shown, sides)
     values = found[rows][:, columns].toarray()
@@ -104,9 +109,18 @@ def matrix(whole: Reconstruction, *, top: int = 200) -> Figure:
     return figure
 
 
+def _by_likeness(products: Annotated[Floats, "nodes nodes"]) -> Ints:
+    """Order vectors, given their inner products, by clustering them on their cosines."""
+    if len(products) < 2:
+        return np.arange(len(products))
+    lengths = np.sqrt(np.diag(products))
+    distances = (1 - products / np.outer(lengths, lengths))[np.triu_indices(len(products), 1)]
+    return hierarchy.leaves_list(hierarchy.linkage(distances.clip(0), "average"))
+
+
 def _bins(values: Floats) -> Floats | int:
     """Give counts bars of a whole number of values each, so that no bar stands out by chance."""
     if not len(values) or (values % 1).any():
         return _BINS
     width = np.ceil((np.ptp(values) + 1) / _BINS)
-    return np.arange(values.min() - 0.5, values.max() + width, width)
+    return np.arange(values.min() - 0.5 - width, values.max() + 2 * width, width)

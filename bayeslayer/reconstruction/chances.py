@@ -92,11 +92,12 @@ class Chances:
 
     def level_for(self, links: float) -> float:
         """Return the level at which so many links are expected. Newton's steps rise to it."""
-        parts = [(1 / len(self.odds), each) for each in self.odds]
+        parts: list[tuple[float | ByClass, Floats]] = [(self.bulk.pairs, self.bulk.odds)]
+        parts += [(1 / len(self.odds), each) for each in self.odds]
         level = 0.0
         for _ in range(100):
             slope, short = TINY, links
-            for weight, odds in [*parts, (self.bulk.pairs, self.bulk.odds)]:
+            for weight, odds in parts:
                 against = 1 / (1 + level * odds.astype(float))
                 short -= level * float(np.sum(weight * odds * against))
                 slope += float(np.sum(weight * odds * against**2))

@@ -7,8 +7,9 @@ description x of how a link sits in the layer (``neighbourhood.py``), with m kno
 
     Σ_missing (x − mean_known x)  ~  Normal(0, n·(1 + n/m)·cov x).
 
-That holds for x as it is among the known links, and for how x changes as the others are added. The
-first corrects the probabilities a little, and the second makes the new links depend on each other.
+Here x has two halves: the description among the known links alone, and its change as the others are
+added. The first corrects the probabilities, and the second makes the new links depend on each
+other. The variance is exact for the sum of the halves, and too small for each on its own.
 
 Each completed layer draws its own value of those sums. Its links are then added in a few steps, and
 before each the log odds of all open pairs are shifted by θ·x + a level, as in an exponential random

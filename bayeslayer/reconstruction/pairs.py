@@ -7,7 +7,7 @@ from scipy import sparse
 from bayeslayer.network.target import Target
 from bayeslayer.ranking.table import pair_table
 from bayeslayer.scoring.fitted import Fitted
-from bayeslayer.utils.arrays import Ends, Matrix, Pairs, PerPair
+from bayeslayer.utils.arrays import Ends, Matrix, NodeMask, Pairs, PerPair
 from bayeslayer.utils.errors import InputError
 
 
@@ -37,6 +37,11 @@ def matrix_of(target: Target, i: Ends, j: Ends, values: PerPair | None = None) -
     if not target.directed:
         i, j, values = np.r_[i, j], np.r_[j, i], np.r_[values, values]
     return sparse.csr_array((values, (i, j)), shape=target.links.shape)
+
+
+def in_layer(target: Target) -> NodeMask:
+    """Mark the nodes of the kinds that the layer joins."""
+    return np.isin(target.blocks.kind, target.blocks.joins.nonzero())
 
 
 def labelled(target: Target, i: Ends, j: Ends) -> pd.DataFrame:

@@ -1,9 +1,13 @@
-"""The usual statistics of a layer. All but links and reciprocity ignore direction."""
+"""The usual statistics of a layer, among the nodes of the kinds that it joins.
+
+All but links and reciprocity ignore direction.
+"""
 
 import numpy as np
 from scipy import sparse
 
 from bayeslayer.network.target import Target
+from bayeslayer.reconstruction.pairs import in_layer
 from bayeslayer.utils.arrays import Matrix, PerNode, symmetrised
 from bayeslayer.utils.memory import BLOCK, spans
 
@@ -14,6 +18,8 @@ def statistics(links: Matrix, target: Target) -> dict[str, float]:
     """Describe a layer of 0s and 1s. ``target`` picks the statistics, so that draws agree."""
     from scipy.sparse.csgraph import connected_components
 
+    if not (inside := in_layer(target)).all():
+        links = links[inside][:, inside]
     graph = symmetrised(links) if target.directed else links
     degree = np.diff(graph.indptr).astype(float)
     found = {

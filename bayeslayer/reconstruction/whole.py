@@ -13,11 +13,11 @@ from bayeslayer.reconstruction.chances import Chances, Codes, chances_of
 from bayeslayer.reconstruction.growth import grow
 from bayeslayer.reconstruction.marginals import Tally
 from bayeslayer.reconstruction.missing import Missing, share_range, totals
-from bayeslayer.reconstruction.pairs import each_once, matrix_of, require_adaptive
+from bayeslayer.reconstruction.pairs import each_once, in_layer, matrix_of, require_adaptive
 from bayeslayer.reconstruction.statistics import statistics
 from bayeslayer.scoring.cache import codes_of
 from bayeslayer.scoring.fitted import Fitted
-from bayeslayer.utils.arrays import Floats, Matrix, PerNode
+from bayeslayer.utils.arrays import Floats, Ints, Matrix, PerNode
 from bayeslayer.utils.blas import one_blas_thread
 from bayeslayer.utils.errors import InputError, check_between, check_whole, counted
 from bayeslayer.utils.memory import require_memory
@@ -121,7 +121,8 @@ class Reconstruction:
         The statistics are the links, the spread of the degrees and the largest, isolated nodes,
         components and the size of the largest, reciprocity if there is direction, triangles,
         transitivity and mean clustering if the kinds allow any, and unless the layer is very
-        large the pairs within two steps. Only links and reciprocity heed direction.
+        large the pairs within two steps. Only links and reciprocity heed direction, and nodes of
+        kinds that the layer does not join are left out.
 
         Args:
             draws: How many layers. A 90% interval needs at least 19.
@@ -161,7 +162,7 @@ class Reconstruction:
         check_between("interval", interval, 0, 1)
         target, n = self._target, self._target.n_nodes
 
-        def degrees(codes: Codes) -> PerNode:
+        def degrees(codes: Codes) -> Annotated[Ints, "nodes"]:
             return np.bincount(np.ravel(np.divmod(codes, n)), minlength=n)
 
         lower, upper = _bounds(np.array([*map(degrees, self._added(draws, seed))]), interval)
@@ -180,8 +181,7 @@ class Reconstruction:
             table = table.assign(expected_out=out_of, expected_in=into)
         if target.names:
             table.insert(0, "name", [target.name_of(node) for node in range(n)])
-        joined = (target.blocks.joins | target.blocks.joins.T).any(axis=1)[target.blocks.kind]
-        table = table[joined].sort_values("expected", ascending=False, kind="stable")
+        table = table[in_layer(target)].sort_values("expected", ascending=False, kind="stable")
         return self._noted(table, draws, interval)
 
     def matrix(self) -> Annotated[Floats, "nodes nodes"] | Matrix:
@@ -199,7 +199,8 @@ class Reconstruction:
             1.0
         """
         known, n = np.concatenate([*self._known.values()]), self._target.n_nodes
-        codes, values = [known], [np.ones(len(known))]
+        codes = [known]
+        values: list[Floats] = [np.ones(len(known))]
         for part, level in self._levels:
             codes.append(part.codes)
             values.append(part.probabilities(level)[0])
