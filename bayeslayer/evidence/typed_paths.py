@@ -6,6 +6,7 @@ counts each sequence on both sides.
 """
 
 from collections.abc import Hashable, Iterator
+from itertools import product
 from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
@@ -29,9 +30,10 @@ from bayeslayer.utils.arrays import Ends, Floats, Ints, Matrix, values_at
 Hop: TypeAlias = tuple[Hashable, int, int, int]
 TypedPath: TypeAlias = tuple[Hop, ...]
 
-_LEAST_Z = 2.5
-_BRANCHES = 40  # steps that it follows from each end; of more, a random sample
-_BATCH, _MOST_WALKS = 125, 300_000  # links at a time, until this many walks are found
+_LEAST_Z = 2.5  # or √(2·log n), if that is more: what the best of n useless paths would reach
+_BRANCHES = 40  # steps that the search follows from each end; of more, a random sample
+_PILOT, _WALKS_A_PAIR = 8, 100  # if these pairs have more walks each, it follows fewer steps
+_BATCH = 250  # pairs at a time
 
 
 def reversed_path(path: TypedPath) -> TypedPath:
@@ -73,21 +75,20 @@ def telling_paths(context: GraphContext) -> dict[TypedPath, float]:
         return {}
     hops, rng = list(_hops(context)), np.random.default_rng(0)
     steps = _Steps.of(context, hops)
-    walks: list[pd.DataFrame] = []
-    for start in range(0, len(i), _BATCH):
-        rows = np.arange(start, min(start + _BATCH, len(i)))
-        for sign, end in ((1, j), (-1, other)):
-            found = steps.walks(i[rows], end[rows], rng)
-            walks.append(found.assign(pair=rows[found["pair"]], sign=sign))
-        if sum(map(len, walks)) > _MOST_WALKS:
-            break
+    plenty = len(steps.walks(i[:_PILOT], j[:_PILOT], _BRANCHES, rng)) / (_PILOT * _WALKS_A_PAIR)
+    branches, walks = int(np.ceil(_BRANCHES / np.sqrt(max(plenty, 1)))), []
+    for start, (sign, end) in product(range(0, len(i), _BATCH), ((1, j), (-1, other))):
+        found = steps.walks(i[start:][:_BATCH], end[start:][:_BATCH], branches, rng)
+        walks.append(found.assign(pair=start + found["pair"], sign=sign))
     totals = pd.concat(walks).groupby(["path", "pair", "sign"], sort=False)["weight"].sum()
     # A paired test of the fourth roots, so that no single strong walk decides.
     signed = totals**0.25 * totals.index.get_level_values("sign")
     gain = signed.groupby(["path", "pair"], sort=False).sum()
     z = gain.groupby("path").sum() / (np.sqrt((gain**2).groupby("path").sum()) + 1e-9)
+    tested = (gain.groupby("path").size() > _LEAST_Z**2).sum()  # fewer pairs cannot reach it
+    least = max(_LEAST_Z, np.sqrt(2 * np.log(max(tested, 1))))
     paths: dict[TypedPath, float] = {}
-    for code, score in z[z > _LEAST_Z].sort_values(ascending=False, kind="stable").items():
+    for code, score in z[z > least].sort_values(ascending=False, kind="stable").items():
         places = np.unravel_index(code, (len(hops) + 1,) * 3)
         path = tuple(hops[place] for place in places if place < len(hops))
         if context.target.directed or reversed_path(path) not in paths:
@@ -136,9 +137,9 @@ class _Steps(NamedTuple):
             np.array([hops.index(reversed_path((each,))[0]) for each in hops]),
         )
 
-    def walks(self, i: Ends, j: Ends, rng: np.random.Generator) -> pd.DataFrame:
+    def walks(self, i: Ends, j: Ends, branches: int, rng: np.random.Generator) -> pd.DataFrame:
         """Return a row for each walk: its pair, a code of its hops, and its weight."""
-        (pair, out), (at_j, into) = self._from(i, j, rng), self._from(j, i, rng)
+        (pair, out), (at_j, into) = (self._from(a, b, branches, rng) for a, b in ((i, j), (j, i)))
         width = len(self.inverse) + 1  # the last stands for no hop
 
         row, last = self._between(self.node[out], j[pair])
@@ -161,18 +162,20 @@ class _Steps(NamedTuple):
             for own, a, b, c, rest in (short, long)
         )
 
-    def _from(self, own: Ends, other: Ends, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    def _from(
+        self, own: Ends, other: Ends, branches: int, rng: np.random.Generator
+    ) -> tuple[Ints, Ints]:
         """Return some steps from one end of each pair to a third node, and their pairs."""
         sizes = np.diff(self.starts)[own]
-        pair, place = _spread(self.starts[own], np.minimum(sizes, _BRANCHES))
+        pair, place = _spread(self.starts[own], np.minimum(sizes, branches))
         drawn = self.starts[own][pair] + rng.integers(sizes[pair])
-        place = np.where(sizes[pair] > _BRANCHES, drawn, place)
+        place = np.where(sizes[pair] > branches, drawn, place)
         third = self.node[place] != other[pair]
         return pair[third], place[third]
 
     def _between(self, a: Ends, b: Ends) -> tuple[Ints, Ints]:
         """Return all steps from a to b, and their positions in these arrays."""
-        first = values_at(self.first, a, b)
+        first = values_at(self.first, a, b).astype(int)
         joined = np.flatnonzero(first)
         row, place = _spread(first[joined] - 1, self.run[first[joined] - 1])
         return joined[row], place

@@ -15,7 +15,7 @@ from bayeslayer.network.target import (
     oriented,
 )
 from bayeslayer.scoring.amounts import known_weights
-from bayeslayer.utils.errors import InputError
+from bayeslayer.utils.errors import InputError, warn
 from bayeslayer.utils.labels import OneOrMore
 from bayeslayer.utils.memory import require_memory
 from bayeslayer.utils.settings import Settings
@@ -39,6 +39,11 @@ def prepare(
             "no Gibbs sampler; set inference to nuts or svi."
         )
     if is_blank and (settings.inference != "map" or not _can_lend(net, target, similar)):
+        if settings.priors:
+            warn(
+                f"Layer {target.name!r} has no links and gets the paper's model, which has none "
+                "of the sites in priors."
+            )
         settings = settings.for_model("paper")
     _check_weights(net, target, settings)
     settings, parts = settings.completed(), parts_of(net)

@@ -1,6 +1,8 @@
 """Fitting stage 1 again in each inner fold, and learning the second stage from those fits."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,46 +12,47 @@ from bayeslayer.fitting import first_stage
 from bayeslayer.inference.posterior.rates import Rates
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.simhash import similarity
-from bayeslayer.network.target import AuxiliaryLayers
+from bayeslayer.network.target import AuxiliaryLayers, Target
 from bayeslayer.reranker.examples import Examples, examples_of
-from bayeslayer.reranker.folds import Fold, folds_of_links, folds_of_nodes
+from bayeslayer.reranker.folds import Fold, folds_of_links, folds_of_nodes, hidden_in_each
 from bayeslayer.reranker.record import HeldOut
 from bayeslayer.reranker.reranker import Reranker
 from bayeslayer.reranker.training import train
-from bayeslayer.utils.blas import one_blas_thread
 from bayeslayer.utils.errors import counted
-from bayeslayer.utils.parallel import run_all
 from bayeslayer.utils.settings import Settings
 
 # With fewer links or non-links the second stage learns more noise than signal. Weights and data on
 # nodes or pairs lower the line, because only this stage can use them.
 _LEAST_LINKS, LEAST_LINKS_WITH_DATA = 60, 30
+_FOLD_TOL = 1e-3  # by then a fold's ranking has settled
 DRAWS_AT_THE_MODE = 50  # of the weights, for the intervals of a MAP fit's probabilities
 
 
-@one_blas_thread()
-def learn(
-    net: Multiplex, context: GraphContext, settings: Settings
-) -> tuple[Reranker | None, list[str]]:
-    """Return the second stage, or a note that says why there is none."""
-    if not settings.refine:
-        return None, []
+def why_none(context: GraphContext) -> list[str]:
+    """Return a note if the layer is too small for a second stage."""
     target = context.target
     has_data = context.node_data or context.pair_data or context.auxiliary.weights
     least = LEAST_LINKS_WITH_DATA if has_data else _LEAST_LINKS
-    for noun, count in {"link": target.n_links, "measured non-link": target.n_non_links}.items():
-        if count < least:
-            note = (
-                f"Layer {target.name!r} has {counted(count, noun)}, too few for the second stage, "
-                f"which needs {least}; the scores are those of stage 1 alone."
-            )
-            return None, [note]
+    return [
+        f"Layer {target.name!r} has {counted(count, noun)}, too few for the second stage, "
+        f"which needs {least}; the scores are those of stage 1 alone."
+        for noun, count in {"link": target.n_links, "measured non-link": target.n_non_links}.items()
+        if count < least
+    ][:1]
 
-    rng = np.random.default_rng(settings.seed)
-    of_links, of_nodes = list(folds_of_links(target, rng)), list(folds_of_nodes(target, rng))
-    keys, at_the_mode = offered(context), settings.at_the_mode()
-    tasks = [
-        (
+
+def inner_fits(
+    net: Multiplex, context: GraphContext, settings: Settings
+) -> list[Callable[[], Examples]]:
+    """Return a job for each inner fold, which fits it and describes its hidden links."""
+    target, rng = context.target, np.random.default_rng(settings.seed)
+    folds = [*folds_of_links(target, rng), *folds_of_nodes(target, rng)]
+    keys, at_the_mode = offered(context.showing(target)), settings.at_the_mode()
+    if settings.tol:
+        at_the_mode = replace(at_the_mode, tol=max(settings.tol, _FOLD_TOL))
+    return [
+        partial(
+            _examples,
             fold,
             number,
             _auxiliary_in(fold, net, context.auxiliary, settings),
@@ -57,16 +60,19 @@ def learn(
             keys,
             at_the_mode,
         )
-        for number, fold in enumerate(of_links + of_nodes)
+        for number, fold in enumerate(folds)
     ]
-    examples = run_all(_examples, tasks, None, settings.progress)
 
+
+def learn(examples: list[Examples], target: Target, settings: Settings) -> Reranker:
+    """Learn one correction from the folds of links, and one from any folds of nodes."""
     n_draws = DRAWS_AT_THE_MODE if settings.inference == "map" else settings.chains * settings.draws
-    by_link, by_node = Examples.joined(examples[: len(of_links)]), examples[len(of_links) :]
+    by_link = Examples.joined([each for each in examples if each.node[0] < 0])
+    by_node = [each for each in examples if each.node[0] >= 0]
     correction, held_out = train(by_link, n_draws, settings.seed)
-    record = HeldOut.of(by_link, held_out, len(of_links[0].hidden[0]))
+    record = HeldOut.of(by_link, held_out, hidden_in_each(target))
     for_new = train(Examples.joined(by_node), n_draws, settings.seed)[0] if by_node else None
-    return Reranker(correction, for_new, record), []
+    return Reranker(correction, for_new, record)
 
 
 def _examples(

@@ -86,14 +86,19 @@ def centralities(layers: Sequence[Matrix]) -> Annotated[Floats, "layers nodes"]:
     held, values, moving = np.arange(len(found)), found.copy(), np.ones(len(found), bool)
     graph = graph + sparse.eye_array(graph.shape[0], format="csr")
     for _ in range(_MAX_STEPS // _STRIDE):
-        flat = values.ravel()
+        before = flat = values.ravel()
         for _ in range(_STRIDE):
-            before, flat = flat, graph @ flat
-        previous, values = (_of_unit_length(each.reshape(-1, n)) for each in (before, flat))
+            earlier, before, flat = before, flat, graph @ flat
+        third, previous, values = (
+            _of_unit_length(x.reshape(-1, n)) for x in (earlier, before, flat)
+        )
         found[held[moving]] = values[moving]
         moving &= np.abs(values - previous).max(axis=1) >= _TOLERANCE
         if not moving.any():
             break
+        # Around a hub the iterates swing about their limit, and the mean of two is far nearer.
+        swinging = np.vecdot(values - previous, previous - third) < 0
+        values[swinging] = (values + previous)[swinging] / 2
         if moving.mean() <= 0.5:
             kept = np.repeat(moving, n)
             graph, held, values = graph[kept][:, kept], held[moving], values[moving]

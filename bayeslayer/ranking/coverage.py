@@ -56,6 +56,11 @@ def scored_pairs(fitted: Fitted, query: Query, options: RankOptions) -> Scored:
         length *= _GROWTH
 
 
+def is_exact(fitted: Fitted, query: Query) -> bool:
+    """Say whether every pair of the query is scored."""
+    return _every_pair(fitted, query) is not None
+
+
 def _every_pair(fitted: Fitted, query: Query) -> Iterator[Pairs] | None:
     """Return lists that hold every pair of the scope between them, or None if they are too many."""
     scope, target, chosen = query.scope, fitted.target, query.chosen

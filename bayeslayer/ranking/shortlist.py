@@ -1,7 +1,7 @@
-"""The pairs that a ranking scores: all of them if that is quick, and otherwise a shortlist.
+"""The shortlist: the pairs that a ranking scores where there are too many to score them all.
 
-The shortlist holds the best pairs of stage 1 and of each strong clue. It then grows around its own
-best pairs, because their nodes and those nodes' look-alikes hold most of what the clues miss.
+It holds the best pairs of stage 1 and of each piece of evidence. It then grows around its own best
+pairs, because their nodes and the nodes similar to those hold most of what the first lists miss.
 """
 
 from collections.abc import Iterable, Iterator
@@ -11,7 +11,7 @@ import numpy as np
 
 from bayeslayer.evidence.kinds.similar_partners import by_partners
 from bayeslayer.inference.posterior.search import best_pairs
-from bayeslayer.linalg.patterns import distinct
+from bayeslayer.linalg.patterns import compact, distinct
 from bayeslayer.network.target import Target
 from bayeslayer.ranking.query import Query
 from bayeslayer.reranker.candidates import proposed
@@ -21,24 +21,22 @@ from bayeslayer.utils.arrays import Ends, Floats, Ints, NodeMask, Pairs, PerPair
 
 EXACT_PAIRS = 1_000_000
 
-_LEAST_PROPOSED, _PROPOSED_A_PAIR = 30_000, 3  # by each clue
+# These were chosen so that the human interactome's shortlist holds 99% of its top 1,000.
+_LEAST_PROPOSED, _PROPOSED_A_PAIR = 30_000, 3  # by each list
 _LEAST_PROPOSED_FOR_A_NODE = 15
-_READ_A_PROPOSED = 400  # pairs that the search of stage 1 may read, for each that it proposes
-_LEAST_SEEDS = 1500
-_GROWTHS = 2
-_HOT_NODES = 150
+_READ_A_PROPOSED = 60  # pairs that the search of stage 1 may read, for each that it proposes
+_LEAST_SEEDS, _GROWTHS = 1500, 2  # the best pairs around which it grows, and how often
+_HOT_NODES = 150  # the commonest nodes of those pairs, all of whose own pairs it takes in
 
 
 def candidates(fitted: Fitted, query: Query) -> tuple[Ends, Ends, PerPair]:
     """Return pairs that are not links, absent or tested, each once, and their scores."""
-    target, n = fitted.target, fitted.target.n_nodes
-    exact = is_exact(target, query.chosen)
-    lists = _every_pair(target, query.chosen) if exact else [_first_list(fitted, query)]
-    codes = _open(fitted, query.chosen, lists)
+    n = fitted.target.n_nodes
+    codes = _open(fitted, query.chosen, [_first_list(fitted, query)])
     scores = fitted.score(*np.divmod(codes, n))
     seeds = query if query.per_node else replace(query, top=max(query.top, _LEAST_SEEDS))
     hopeful = np.arange(len(codes))  # a pair that has lost once can never be a seed
-    for _ in range(0 if exact else _GROWTHS):
+    for _ in range(_GROWTHS):
         i, j = np.divmod(codes[hopeful], n)
         best = seeds.best(i, j, scores[hopeful])
         more = _open(fitted, query.chosen, _around(fitted, i[best], j[best]))
@@ -49,40 +47,34 @@ def candidates(fitted: Fitted, query: Query) -> tuple[Ends, Ends, PerPair]:
     return i, j, scores
 
 
-def is_exact(target: Target, chosen: NodeMask) -> bool:
-    def cells(marked: NodeMask) -> int:
-        return sum(int((a & marked).sum()) * int((b & marked).sum()) for a, b in target.blocks)
-
-    touching = cells(np.ones_like(chosen)) - cells(~chosen)
-    return touching / (1 if target.directed else 2) <= EXACT_PAIRS or chosen.sum() == 1
-
-
-def _every_pair(target: Target, chosen: NodeMask) -> Iterator[Pairs]:
-    for sources, targets in target.blocks:
-        yield _product(np.flatnonzero(sources & chosen), np.flatnonzero(targets))
-        yield _product(np.flatnonzero(sources & ~chosen), np.flatnonzero(targets & chosen))
-
-
 def _first_list(fitted: Fitted, query: Query) -> Pairs:
-    target, everyone = fitted.target, query.chosen.all()
-    tested = fitted.outcomes.found.nnz + fitted.outcomes.failed.nnz if fitted.outcomes else 0
-    count = _LEAST_PROPOSED
-    while count < _PROPOSED_A_PAIR * (tested + (0 if query.per_node else query.top)):
-        count *= 2  # in steps, so that the next round of tests finds the same list
+    """Few tested pairs only lengthen the lists, which the next round can then use again."""
+    target, tests = fitted.target, fitted.outcomes
+    tested = tests.found + tests.failed if tests else 0 * target.absent
+    count, top = _LEAST_PROPOSED, 0 if query.per_node else query.top
+    while count < _PROPOSED_A_PAIR * top:
+        count *= 2
+    if many := _PROPOSED_A_PAIR * (tested.nnz + top) > count:
+        target = replace(target, absent=target.absent + tested)
     key = count, query.per_node, np.packbits(query.chosen).tobytes()
     last = fitted.cache.get("shortlist")
-    if last is None or last[0] != key:
-        progress, budget = fitted.settings.progress, _READ_A_PROPOSED * count + target.links.nnz
-        nodes = None if everyone else np.flatnonzero(query.chosen)
-        lists = [
-            best_pairs(fitted.rates, target, count, query.chosen, progress=progress, budget=budget)
-        ]
-        if query.per_node:
-            count = _LEAST_PROPOSED_FOR_A_NODE + _PROPOSED_A_PAIR * query.per_node
-        lists += proposed(fitted.context, fitted.evidence, nodes, count, each=bool(query.per_node))
+    if last is None or last[0] != key or last[1] is not (tests if many else None):
+        lists = _lists(fitted, target, query, count)
         codes = distinct(np.concatenate([codes_of(target, *pairs) for pairs in lists]))
-        fitted.cache["shortlist"] = last = key, codes
-    return np.divmod(last[1], target.n_nodes)
+        fitted.cache["shortlist"] = last = key, tests if many else None, codes
+    return np.divmod(last[2], target.n_nodes)
+
+
+def _lists(fitted: Fitted, target: Target, query: Query, count: int) -> Iterator[Pairs]:
+    progress, budget = fitted.settings.progress, _READ_A_PROPOSED * count + target.links.nnz
+    yield best_pairs(fitted.rates, target, count, query.chosen, progress=progress, budget=budget)
+    if query.per_node:
+        count = _LEAST_PROPOSED_FOR_A_NODE + _PROPOSED_A_PAIR * query.per_node
+    nodes = None if query.chosen.all() else np.flatnonzero(query.chosen)
+    settled = compact(target.links + target.absent)
+    yield from proposed(
+        fitted.context, fitted.evidence, nodes, count, bool(query.per_node), settled
+    )
 
 
 def _around(fitted: Fitted, i: Ends, j: Ends) -> Iterator[Pairs]:

@@ -17,8 +17,9 @@ from scipy import sparse
 from bayeslayer.calibration.curve import curve_of
 from bayeslayer.linalg.patterns import distinct
 from bayeslayer.network.target import Target
+from bayeslayer.ranking.coverage import is_exact, scored_pairs
+from bayeslayer.ranking.options import RankOptions
 from bayeslayer.ranking.query import Query
-from bayeslayer.ranking.shortlist import candidates, is_exact
 from bayeslayer.scoring.cache import codes_of
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.arrays import (
@@ -156,7 +157,8 @@ def chances_of(fitted: Fitted, missing: float) -> tuple[Chances, Chances]:
     if fitted.outcomes:
         settled = settled + fitted.outcomes.found + fitted.outcomes.failed
     top = int(np.clip(target.n_links * missing / (1 - missing), *_SHORTLIST))
-    codes = np.sort(codes_of(target, *candidates(fitted, Query(top, None, everyone))[:2]))
+    query = Query(top, None, everyone)
+    codes = np.sort(codes_of(target, *scored_pairs(fitted, query, RankOptions())[:2]))
     i, j = np.divmod(codes, target.n_nodes)
     odds, known = _odds(fitted, missing, i, j), target.is_known(i, j)
     classes = _classes(target, np.r_[i, j], np.tile(chance(odds), 2))
@@ -166,7 +168,7 @@ def chances_of(fitted: Fitted, missing: float) -> tuple[Chances, Chances]:
         own, bulk = known == measured, Bulk(classes, no_pairs, no_pairs)
         drawn = _with_doubt(fitted, i[own], j[own], odds[own])
         listed = Chances(target, sparse.csr_array(settled), measured, codes[own], drawn, bulk)
-        if is_exact(target, everyone):
+        if is_exact(fitted, query):
             return listed
         return replace(listed, bulk=_bulk(fitted, missing, listed))
 

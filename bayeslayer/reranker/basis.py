@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from bayeslayer.evidence.base import Feature
 from bayeslayer.evidence.registry import Values
@@ -52,8 +53,8 @@ class Scale(NamedTuple):
         inside = (knots[(knots > low) & (knots < high)] - centre) / spread
         return cls(floor, low, high, centre, spread, tuple(inside.tolist()))
 
-    def apply(self, x: PerPair) -> PerPair:
-        t = x.astype(float) if self.floor is None else np.log(x.astype(float) + self.floor)
+    def apply(self, x: PerPair, dtype: DTypeLike = float) -> PerPair:
+        t = x.astype(dtype) if self.floor is None else np.log(x.astype(dtype) + self.floor)
         return (t.clip(self.low, self.high) - self.centre) / self.spread
 
 
@@ -77,13 +78,13 @@ class Basis:
         }
         return cls(scales, tuple(name for name in _ANCHORS if name in scales))
 
-    def columns(self, values: Values) -> Iterator[Column]:
+    def columns(self, values: Values, dtype: DTypeLike = float) -> Iterator[Column]:
         named = {feature.name: (feature, x) for feature, x in values.items()}
-        anchors = {name: self.scales[name].apply(named[name][1]) for name in self.anchors}
+        anchors = {name: self.scales[name].apply(named[name][1], dtype) for name in self.anchors}
         earlier = set()
         for name, scale in self.scales.items():
             feature, x = named[name]
-            z = scale.apply(x)
+            z = scale.apply(x, dtype)
             yield Column(feature, "line", z)
             for knot in scale.knots:
                 yield Column(feature, "hinge", np.maximum(z - knot, 0))
@@ -94,5 +95,8 @@ class Basis:
 
     def matrix(self, values: Values) -> Annotated[Floats, "columns pairs"]:
         """Return the columns, after one of ones."""
-        ones = np.ones(len(values[STAGE_1]), np.float32)
-        return np.array([ones, *(each.values.astype(np.float32) for each in self.columns(values))])
+        width = sum(1 for _ in self.columns({key: x[:0] for key, x in values.items()}))
+        matrix = np.ones((1 + width, len(values[STAGE_1])), np.float32)
+        for row, column in zip(matrix[1:], self.columns(values, np.float32), strict=True):
+            row[:] = column.values
+        return matrix

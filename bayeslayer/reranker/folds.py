@@ -24,12 +24,17 @@ class Fold(NamedTuple):
     nodes: NodeMask | None = None  # the nodes all of whose pairs are hidden, in a fold of nodes
 
 
+def hidden_in_each(target: Target) -> int:
+    """Return the number of links that a fold of links hides."""
+    share = np.clip(_LINKS_A_FOLD / target.n_links, _LEAST_SHARE, _MOST_SHARE)
+    return int(share * target.n_links)
+
+
 def folds_of_links(target: Target, rng: np.random.Generator) -> Iterator[Fold]:
     """Hide links at random, other ones in each fold. They pass for non-links."""
-    share = float(np.clip(_LINKS_A_FOLD / target.n_links, _LEAST_SHARE, _MOST_SHARE))
-    links = _each_once(target)
-    turn = rng.permutation(links.nnz) // int(share * links.nnz)
-    for number in range(min(_MOST_FOLDS, _enough(share * links.nnz))):
+    links, size = _each_once(target), hidden_in_each(target)
+    turn = rng.permutation(links.nnz) // size
+    for number in range(min(_MOST_FOLDS, _enough(size))):
         hidden = turn == number
         yield Fold(*_without(target, links, hidden), float(hidden.mean()))
 

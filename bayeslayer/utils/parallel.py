@@ -21,16 +21,21 @@ _cores_are_taken = ContextVar("cores_are_taken", default=False)
 
 
 def run_all(
-    job: Callable[..., T], tasks: Sequence[tuple], n_jobs: int | None, progress: bool
+    job: Callable[..., T],
+    tasks: Sequence[tuple],
+    n_jobs: int | None,
+    progress: bool,
+    usual_jobs: int | None = None,
 ) -> list[T]:
     """Return ``job(*task)`` for each task, in order and in the caller's precision.
 
+    ``usual_jobs`` serves where neither ``n_jobs`` nor joblib's configuration gives a number.
     Inside a task that already runs beside others, the tasks run one after another.
     """
     check_jobs(n_jobs)
     jax, results = sys.modules.get("jax"), []  # which nobody has set to anything, if not loaded
     wide = jax.dtypes.canonicalize_dtype(float) == "float64" if jax else None
-    pool = None if _cores_are_taken.get() else _pool(n_jobs)
+    pool = None if _cores_are_taken.get() else _pool(n_jobs, usual_jobs)
     # Workers that are threads share this limit, which then lasts until the last of them has ended.
     limit = nullcontext() if pool is None else one_blas_thread()
     with limit, progress_bar("Fitting", len(tasks), progress) as bar:
@@ -57,11 +62,11 @@ def warn_once(warnings_of_fits: Iterable[tuple[str, tuple[str, ...]]]) -> None:
         warn(f"{message}: {failed[0][1]}", ConvergenceWarning)
 
 
-def _pool(n_jobs: int | None) -> joblib.Parallel | None:
+def _pool(n_jobs: int | None, usual_jobs: int | None) -> joblib.Parallel | None:
     """Return the workers that the user configured, or None if there is just this thread."""
     # By default threads: they share the network and the compiled code, and JAX releases the GIL.
     backend, configured = get_active_backend(prefer="threads")
-    n_jobs = n_jobs or configured or backend.default_n_jobs
+    n_jobs = n_jobs or configured or usual_jobs or backend.default_n_jobs
     if n_jobs == 1:
         return None
     # That backend forks, and a fork of JAX's threads hangs. Loky starts its processes afresh.

@@ -55,8 +55,8 @@ def in_bulk(monkeypatch):
     """List only every third open pair, so that the others are faint, as in a large layer."""
     from bayeslayer.reconstruction import chances
 
-    every = chances.candidates
-    monkeypatch.setattr(chances, "candidates", lambda *given: [x[::3] for x in every(*given)])
+    every = chances.scored_pairs
+    monkeypatch.setattr(chances, "scored_pairs", lambda *given: [x[::3] for x in every(*given)])
     monkeypatch.setattr(chances, "is_exact", lambda *_: False)
     monkeypatch.setattr(chances, "_SAMPLE", 5000)
 

@@ -98,15 +98,16 @@ class OtherLayers(Evidence):
     def _on_held_pairs(self) -> Iterator[Channel]:
         context, target, pool = self.context, self.context.target, self.context.pool
         i, j = pool.i, pool.j
-        linked = values_at(context.links, i, j) > 0
+        linked, inside = values_at(context.links, i, j) > 0, target.blocks.hold(i, j)
 
         def channel(name: str, values: Matrix) -> Channel:
             return Channel(self.term(name, pooled=True), values)
 
         yield channel("number of layers that hold it", pool.votes)
         for booster in (resource_allocation(context), *degree_products(context)[:2]):
-            boosted = pool.on_pairs(pool.votes.data * booster.at(i, j))
-            yield channel(booster.term.times_votes().name, boosted)
+            boosted = pool.votes.data * inside
+            boosted[inside] *= booster.at(i[inside], j[inside])
+            yield channel(booster.term.times_votes().name, pool.on_pairs(boosted))
 
         once = target.directed | (i < j)
         names = list(context.auxiliary.layers)[:_MOST_REGRESSED_LAYERS]
@@ -115,7 +116,6 @@ class OtherLayers(Evidence):
         predicted = predicted if target.directed else symmetrised(predicted)
         yield channel("in layers that together predict this one", predicted)
 
-        inside = target.blocks.hold(i, j)
         by_source, by_target = (
             _agreeing_share(cells, end, linked, inside)
             for cells, end in zip(pool.cells, (i, j), strict=True)

@@ -196,7 +196,10 @@ def _shortest_path(
         side = len(fronts[1]) < len(fronts[0])
         own, other, front = routes[side], routes[not side], []
         for node in fronts[side]:
-            for step in graph.indices[graph.indptr[node] : graph.indptr[node + 1]].tolist():
+            steps = graph.indices[graph.indptr[node] : graph.indptr[node + 1]]
+            if len(steps) > _MOST_VISITED:  # a hub may end the search, and does not widen it
+                steps = steps[np.isin(steps, list(other), kind="table")]
+            for step in steps.tolist():
                 if (node, step) in barred:
                     continue
                 if step in other:

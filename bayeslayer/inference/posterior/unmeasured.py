@@ -13,27 +13,35 @@ from scipy import sparse
 from bayeslayer.evidence.channel import Channel, Term
 from bayeslayer.evidence.kinds.degrees import or_typical
 from bayeslayer.inference.posterior.rates import Rates
-from bayeslayer.linalg.patterns import distinct
 from bayeslayer.models.known import rectangles
 from bayeslayer.network.target import AuxiliaryLayers, Target
-from bayeslayer.utils.arrays import values_at
+from bayeslayer.utils.arrays import Ends, PerPair, values_at
 
 UNMEASURED = Term(("unmeasured",), "typical links of a node never measured")
-_SAMPLE = 200_000
+_SAMPLE = 20_000  # pairs of each rectangle
 
 
 def with_stand_in(rates: Rates, target: Target, auxiliary: AuxiliaryLayers) -> Rates:
-    channel, rng = _typical_links(target, auxiliary), np.random.default_rng(0)
-    i = rng.choice(np.flatnonzero(~target.measured), _SAMPLE)
-    j = rng.integers(target.n_nodes, size=_SAMPLE)
-    i, j = np.r_[i, j], np.r_[j, i]
-    inside = (i != j) & target.blocks.hold(i, j)
-    i, j = np.divmod(distinct(i[inside] * target.n_nodes + j[inside]), target.n_nodes)
+    channel, (i, j, weight) = _typical_links(target, auxiliary), _unmeasured_pairs(target)
     if not len(i):  # the layer joins no kind of which a node is unmeasured
         return rates
-    shortfall = max(0, 1 - rates.mean_at(i, j).sum() / channel.at(i, j).sum())
-    weight = np.full((rates.n_draws, 1), shortfall / len(rates.sides), rates.w.dtype)
-    return replace(rates, w=np.hstack([rates.w, weight]), channels=(*rates.channels, channel))
+    shortfall = max(0, 1 - weight @ rates.mean_at(i, j) / (weight @ channel.at(i, j)))
+    w = np.full((rates.n_draws, 1), shortfall / len(rates.sides), rates.w.dtype)
+    return replace(rates, w=np.hstack([rates.w, w]), channels=(*rates.channels, channel))
+
+
+def _unmeasured_pairs(target: Target) -> tuple[Ends, Ends, PerPair]:
+    """Return the pairs of the unmeasured nodes, or a sample, and how many each stands for."""
+    rng, new, found = np.random.default_rng(0), ~target.measured, []
+    for sources, targets in target.blocks:
+        for masks in ((sources & new, targets), (sources & ~new, targets & new)):
+            rows, columns = map(np.flatnonzero, masks)
+            size = len(rows) * len(columns)
+            cells = np.arange(size) if size <= _SAMPLE else rng.integers(size, size=_SAMPLE)
+            row, column = np.divmod(cells, max(len(columns), 1))
+            found.append((rows[row], columns[column], np.full(len(cells), max(size / _SAMPLE, 1))))
+    i, j, weight = map(np.concatenate, zip(*found, strict=True))
+    return i[i != j], j[i != j], weight[i != j]
 
 
 def _typical_links(target: Target, auxiliary: AuxiliaryLayers) -> Channel:
