@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from networks import domains, network, non_links
+from planted import by_chain, by_pair_data, by_weight, pairs_of
 
 import bayeslayer as bl
 from bayeslayer.ranking import shortlist
+from bayeslayer.result import fitted_of
 
 
 def unordered(table):
@@ -42,6 +44,48 @@ def test_a_shortlist_holds_nearly_all_of_the_best(options, monkeypatch):
     for name in ("_LEAST_PROPOSED", "_LEAST_SEEDS", "_HOT_NODES"):  # as for a top of 1,000
         monkeypatch.setattr(shortlist, name, getattr(shortlist, name) // 5)
     assert len(unordered(result.rank(**options)) & exact) >= 0.97 * len(exact)
+
+
+@pytest.mark.parametrize("options", [{"top": 100}, {"per_node": 1}], ids=str)
+def test_only_the_evidence_brings_pairs_that_stage_1_cannot_see(options, monkeypatch):
+    result = bl.fit(by_pair_data(300).net, "a")
+    exact = unordered(result.rank(**options))
+    small = {"EXACT_PAIRS": 0, "_LEAST_PROPOSED": 1000, "_LEAST_SEEDS": 100, "_HOT_NODES": 10}
+    for name, value in small.items():
+        monkeypatch.setattr(shortlist, name, value)
+    assert len(unordered(result.rank(**options)) & exact) >= 0.97 * len(exact)
+    monkeypatch.setattr(shortlist, "proposed", lambda *_, **__: [])
+    fitted_of(result).cache.pop("shortlist")
+    assert len(unordered(result.rank(**options)) & exact) < 0.5 * len(exact)
+
+
+# Each has just over a million pairs.
+LARGE = {
+    "two hops": lambda: by_chain(1450),
+    "three hops, directed": lambda: by_chain(1050, 3, directed=True),
+    "three hops, kinds": lambda: by_chain(3400, 3, kinds=True),
+    "two hops, directed, kinds, new nodes": lambda: by_chain(2600, 2, True, True, new=200),
+    "large weights": lambda: by_weight(1450),
+    "small weights, directed": lambda: by_weight(1050, True, sense=-1),
+    "numbers on pairs": lambda: by_pair_data(1450),
+    "categories of pairs, directed": lambda: by_pair_data(1050, True, categories=True),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", LARGE)
+def test_a_large_ranking_holds_the_top_where_one_thing_is_the_only_sign(name):
+    net, signed = LARGE[name]()
+    result = bl.fit(net, "a", unknown_nodes=range(200) if "new" in name else None)
+    target, table = fitted_of(result).target, result.rank(1000)
+    assert not shortlist.is_exact(target, np.ones(target.n_nodes, bool))
+    i, j = non_links(net)
+    i, j = (end[target.blocks.hold(i, j)] for end in (i, j))
+    scores = result.score(i, j)
+    best = scores >= np.sort(scores)[-1000]
+    exact = pairs_of({"source": i[best], "target": j[best]}, result.directed)
+    assert len(pairs_of(table, result.directed) & exact) >= 990
+    assert signed[table["source"][:300], table["target"][:300]].mean() > 0.9
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ from scipy import optimize, special
 
 from bayeslayer.reranker import logistic
 from bayeslayer.reranker.logistic import Regression
-from bayeslayer.reranker.selection import useless
+from bayeslayer.reranker.selection import Source, useless
 
 TRUTH = np.array([-2.0, 1.5, -1.0, 0, 0, 0])
 
@@ -58,7 +58,8 @@ def test_a_held_out_row_gets_the_weights_of_a_fit_without_it():
 
 
 def test_only_sources_without_effect_are_useless():
-    sources = np.array(["", "good", "half", "half", "noise", "more noise"])
+    columns = {"good": [1], "half": [2, 3], "noise": [4], "more noise": [5]}
+    sources = {name: Source(np.array(own), name) for name, own in columns.items()}
     assert useless(fitted(simulated(3000)), sources) == {"noise", "more noise"}
 
 

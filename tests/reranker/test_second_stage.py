@@ -9,6 +9,8 @@ from networks import domains, network, non_links
 from sklearn.metrics import average_precision_score
 
 import bayeslayer as bl
+from bayeslayer.reranker.correction import log_odds
+from bayeslayer.result import fitted_of
 
 
 @pytest.fixture(scope="module")
@@ -72,13 +74,15 @@ def test_the_papers_models_are_never_refined(model):
 
 
 @pytest.mark.slow
-def test_the_draws_of_both_stages_have_the_score_as_their_mean():
+def test_the_draws_scatter_as_both_stages_do_together():
     net = network(30)
     result = bl.fit(net, "a", inference="gibbs", chains=1, warmup=50, draws=100)
-    assert result._fitted.reranker
     table = result.rank(10, by="lower", missing=0.2)
-    draws = result.draws(table["source"], table["target"])
-    np.testing.assert_allclose(draws.mean(axis=(0, 1)), table["score"], rtol=1e-4)
+    fitted, (i, j) = fitted_of(result), table[["source", "target"]].to_numpy().T
+    first = log_odds(fitted.rates.at(i, j)).var(axis=1)
+    second = fitted.reranker.noise(fitted.context, i, j, fitted.rates.mean_at(i, j)).var(axis=1)
+    both = log_odds(result.draws(i, j)[0]).var(axis=0)
+    assert (both - first).mean() == pytest.approx(second.mean(), rel=0.4)
     assert ((table["lower"] < table["score"]) & (table["score"] < table["upper"])).all()
     at_mode = bl.fit(net, "a").score(table["source"], table["target"])
     assert ((table["lower"] < at_mode) & (at_mode < table["upper"])).mean() > 0.7

@@ -8,9 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from networks import non_links, related_layers
+from planted import by_chain, by_pair_data, by_weight, kinds_used, lattice
 
 import bayeslayer as bl
 from bayeslayer.evidence.registry import describe
+from bayeslayer.reranker.basis import STAGE_1
+from bayeslayer.reranker.correction import with_stage_1
+from bayeslayer.result import fitted_of
 from bayeslayer.storage import archive as storage
 
 SAVED = Path(__file__).with_name("saved")
@@ -72,6 +76,30 @@ def test_both_stages_node_data_and_outcomes_survive_a_file(tmp_path):
         assert_same_fit(each, loaded)
         assert loaded.rank(nodes="NEW1").equals(each.rank(nodes="NEW1"))
         assert_same_fit(each.update(second), loaded.update(second))
+
+
+@pytest.mark.parametrize(
+    ("planted", "kinds"),
+    [
+        (lambda: by_weight(60, sense=-1), {"weights"}),
+        (lambda: by_pair_data(60), {"pair data"}),
+        (lambda: by_pair_data(60, directed=True, categories=True), {"pair data"}),
+        (lambda: by_chain(directed=True, kinds=True), {"chain", "layer similarity"}),
+        (lattice, {"long paths"}),
+    ],
+    ids=["weights", "numbers", "categories", "chains", "long paths"],
+)
+def test_each_kind_of_evidence_and_the_names_survive_a_file(planted, kinds, tmp_path):
+    net = planted().net
+    result = bl.fit(net.with_names({node: f"gène {node}" for node in net.nodes}), "a")
+    assert kinds <= kinds_used(result)
+    result.save(tmp_path / "a.fit")
+    loaded = bl.load(tmp_path / "a.fit")
+    assert_same_fit(result, loaded)
+    best = loaded.rank(1).iloc[0]
+    assert best["source_name"] == f"gène {best['source']}"
+    pair = best["source"], best["target"]
+    pd.testing.assert_frame_equal(loaded.support(*pair), result.support(*pair))
 
 
 def test_a_fit_of_version_1_learns_and_is_saved_again(tmp_path):
@@ -147,7 +175,7 @@ def test_a_label_that_cannot_be_saved_leaves_no_file(tmp_path):
 @pytest.mark.parametrize("path", sorted(SAVED.glob("*.npz")), ids=lambda path: path.stem)
 def test_a_saved_fit_keeps_its_scores_and_the_value_of_every_feature(path):
     """A fit works its features out again when it opens, so their definitions are in the format."""
-    fitted, pinned = bl.load(path.with_suffix(".fit"))._fitted, np.load(path)
+    fitted, pinned = fitted_of(bl.load(path.with_suffix(".fit"))), np.load(path)
     i, j = pinned["i"], pinned["j"]
     np.testing.assert_allclose(fitted.score(i, j), pinned["score"], rtol=1e-5)
     found = {
@@ -155,3 +183,18 @@ def test_a_saved_fit_keeps_its_scores_and_the_value_of_every_feature(path):
     }
     for name, values in zip(pinned["names"], pinned["values"], strict=True):
         np.testing.assert_allclose(found[name], values, 1e-5, 1e-7, err_msg=name)
+
+
+@pytest.mark.parametrize("limit", [0, 100])
+@pytest.mark.parametrize("name", ["12_layers", "13_layers", "drugs_tested"])
+def test_the_limits_on_what_a_new_fit_tries_leave_a_saved_one_as_it_was(name, limit, monkeypatch):
+    monkeypatch.setattr("bayeslayer.evidence.kinds.layers._MOST_NAMED", limit)
+    monkeypatch.setattr("bayeslayer.evidence.kinds.attributes._MOST_CROSSED", limit)
+    result = bl.load(SAVED / f"format2_{name}.fit")
+    expected = pd.read_csv(SAVED / f"format2_{name}.csv")
+    scores = result.score(expected["source"], expected["target"])
+    np.testing.assert_allclose(scores, expected["score"], rtol=1e-5)
+
+
+def test_the_first_stages_log_odds_are_capped_where_saved_fits_expect_it():
+    assert with_stage_1({}, np.array([5.1, 50]))[STAGE_1].tolist() == [5, 5]
