@@ -14,6 +14,7 @@ _LEAST_SHARE, _MOST_SHARE = 0.1, 0.2  # of the links that one fold hides
 _LINKS_A_FOLD = 60  # the share rises until a fold hides this many
 _MOST_FOLDS = 5
 _PARTS_OF_NODES = 10  # each can be a fold, since there are far fewer nodes than links to learn from
+_MANY_NODES = 500  # where all parts of so many would be folds, half as many parts serve as well
 _ENOUGH = 8000  # hidden links; no fold is added once there are this many
 
 
@@ -43,8 +44,9 @@ def folds_of_nodes(target: Target, rng: np.random.Generator) -> Iterator[Fold]:
     """Take measured nodes for never measured, if some of their kind really are."""
     kind, links = target.blocks.kind, _each_once(target)
     like = np.flatnonzero(target.measured & np.isin(kind, kind[~target.measured]))
-    parts = np.array_split(rng.permutation(like), _PARTS_OF_NODES)
-    for part in parts[: _enough(links.nnz / _PARTS_OF_NODES)]:
+    halved = len(like) >= _MANY_NODES and links.nnz <= _ENOUGH
+    parts = np.array_split(rng.permutation(like), _PARTS_OF_NODES // (1 + halved))
+    for part in parts[: _enough(links.nnz / len(parts))]:
         nodes = np.isin(np.arange(target.n_nodes), part)
         hidden = nodes[links.row] | nodes[links.col]
         if hidden.any() and not hidden.all():

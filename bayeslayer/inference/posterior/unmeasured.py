@@ -18,7 +18,7 @@ from bayeslayer.network.target import AuxiliaryLayers, Target
 from bayeslayer.utils.arrays import Ends, PerPair, values_at
 
 UNMEASURED = Term(("unmeasured",), "typical links of a node never measured")
-_SAMPLE = 20_000  # pairs of each rectangle
+_SAMPLE = 8000  # pairs of each rectangle
 
 
 def with_stand_in(rates: Rates, target: Target, auxiliary: AuxiliaryLayers) -> Rates:
