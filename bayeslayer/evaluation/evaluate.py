@@ -14,6 +14,7 @@ from bayeslayer.evaluation.later import with_later_links
 from bayeslayer.evaluation.leaks import giveaways
 from bayeslayer.evaluation.trial import LATER, Plan, trial
 from bayeslayer.fitting.batch import layers_with_links
+from bayeslayer.network.answers import without_answers
 from bayeslayer.network.dates import Cutoff, as_it_stood
 from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.multiplex import Multiplex, parts_of
@@ -146,8 +147,14 @@ def evaluate(
     notes = _warn_of_giveaways(net, targets, later is not None, similar, sees_own_pairs)
     quiet = replace(settings, progress=False)
     plan = Plan({}, similar, unknown, nodes, by_node, whole, k, non_links, curves, quiet)
+    # Once some links are hidden, a fit could no longer tell that such data repeats them.
+    nets = {target.name: without_answers(net, target) for target in targets}
+    for cleared in nets.values():
+        if cleared is not net:
+            notes.append(cleared.notes[-1])
+            warn(notes[-1])
     tasks = [
-        (net, replace(plan, methods=chosen[target.name]), target, *split)
+        (nets[target.name], replace(plan, methods=chosen[target.name]), target, *split)
         for target, split in product(targets, splits)
     ]
     found = run_all(trial, tasks, n_jobs, settings.progress)

@@ -10,8 +10,9 @@ from bayeslayer.fitting import blank, first_stage, second_stage
 from bayeslayer.fitting.dispersion import expected_if_overdispersed
 from bayeslayer.fitting.notes import notes_on_data
 from bayeslayer.fitting.problem import prepare
+from bayeslayer.network.answers import without_answers
 from bayeslayer.network.listed_pairs import PairList
-from bayeslayer.network.multiplex import Multiplex
+from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.scoring.amounts import fit_amounts
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.blas import one_blas_thread
@@ -37,6 +38,9 @@ def fit_quietly(
     """Fit both stages. What has not converged is recorded, for the caller to warn of."""
     given = similar, unknown, unknown_nodes, absent
     context, settings = prepare(net, layer, settings, *given)
+    if (cleared := without_answers(net, context.target)) is not net:
+        warn(cleared.notes[-1])
+        net, context = cleared, replace(context, pair_data=parts_of(cleared).pair_data)
     notes, count_scale = net.notes, 1.0
     if note := _uneven_counts(context, settings):
         warn(note)

@@ -94,11 +94,12 @@ class Regression:
         This is Rao and Scott's mean design effect, tr(Σ·J) / Σγ, where J adds up g·gᵀ over the
         clusters' gradients g.
         """
-        point, covariance = found.mode, found.covariance[:-1, :-1]
-        residual = self.weight * (self.y - special.expit(point.logit)) * point.slope
-        rows = sparse.csr_array((residual.astype(self.x.dtype), (cluster, np.arange(len(cluster)))))
-        gradients = rows[np.flatnonzero(np.diff(rows.indptr))] @ self.x.T
-        decided = (1 - covariance.diagonal() / found.prior_variance[:-1]).sum()
+        point, covariance = found.mode, found.covariance
+        residual = self.weight * (self.y - special.expit(point.logit))
+        cluster, of_theta = np.unique(cluster, return_inverse=True)[1], residual * point.slope
+        rows = sparse.csr_array((of_theta.astype(self.x.dtype), (cluster, np.arange(len(cluster)))))
+        gradients = np.c_[rows @ self.x.T, np.bincount(cluster, residual - of_theta)]
+        decided = (1 - covariance.diagonal() / found.prior_variance).sum()
         return float(np.vdot(gradients @ covariance, gradients) / decided)
 
     def _point(self, parameters: PerParameter, eta: PerPair) -> Point:

@@ -8,13 +8,14 @@ from typing import TypeAlias, cast
 from bayeslayer.evidence.base import Arguments, Feature, Features, Wording
 from bayeslayer.evidence.context import GraphContext, shared
 from bayeslayer.evidence.pair_values import RankedPairs, Ranks, association, ranks_of
-from bayeslayer.evidence.witnesses import Link, Witness, direct
-from bayeslayer.utils.arrays import Ends, values_at
+from bayeslayer.evidence.witnesses import Link, Step, Witness, direct
+from bayeslayer.utils.arrays import Ends, Matrix, values_at
 from bayeslayer.utils.text import printable
 
 Sensed: TypeAlias = tuple[Hashable, int]  # a layer, and 1 if large weights are best or else −1
 
 _MOST_ALONE = 8  # layers whose weights get features of their own; the others count together
+_LEAST_Z = 2  # without this test, any weights would earn the credit for the layer's having a link
 _BREADTH = 10  # stage 1 knows nothing of weights, so they may have much to add
 
 
@@ -25,7 +26,10 @@ class Weights(RankedPairs):
 
     @classmethod
     def offered(cls, context: GraphContext) -> Iterable[Arguments]:
-        z = {name: association(context, x) for name, x in context.auxiliary.weights.items()}
+        z = {
+            name: association(context, _given(context, name)) for name in context.auxiliary.weights
+        }
+        z = {name: each for name, each in z.items() if abs(each) > _LEAST_Z}
         sensed = [(name, -1 if z[name] < 0 else 1) for name in sorted(z, key=lambda x: -abs(z[x]))]
         return [(each,) for each in sensed[:_MOST_ALONE]] + [tuple(sensed)] * (len(sensed) > 1)
 
@@ -60,6 +64,13 @@ class Weights(RankedPairs):
         found.sort(key=lambda each: (each.pair, -each.strength))
         return [x for k, x in enumerate(found) if k < count or found[k - count].pair != x.pair]
 
+    def steps(self, witness: Witness) -> list[Step]:
+        """Of an undirected pair's two links in a directed layer, name the one that counted."""
+        (i, j), [layer] = witness.route, witness.layers
+        given, sense = _given(self.context, layer), dict(self._sensed)[layer]
+        ways = [x for x in [(i, j), (j, i)][: 2 - self.context.target.directed] if given[x]]
+        return [Step(*max(ways, key=lambda x: sense * given[x]), witness.layers)]
+
     def phrase(self, witness: Witness) -> str:
         weight, place = self._standing(witness)
         return f"weight {weight} in layer {printable(witness.layers[0])} ({place})"
@@ -75,15 +86,24 @@ class Weights(RankedPairs):
 
     def _standing(self, witness: Witness) -> tuple[str, str]:
         [layer] = witness.layers
-        weight = self.context.auxiliary.weights[layer][witness.route]
+        weight = _given(self.context, layer)[self.steps(witness)[0][:2]]
         end = "highest" if dict(self._sensed)[layer] > 0 else "lowest"
         return f"{weight:.3g}", f"{end} {max(1 - witness.strength, 0.01):.0%}"
+
+
+def _given(context: GraphContext, layer: Hashable) -> Matrix:
+    """Return a layer's weights in their own direction."""
+    one_way = {} if context.target.directed else context.auxiliary.one_way
+    return one_way.get(layer, context.auxiliary.weights[layer])
 
 
 @shared
 def _mean_ranks(context: GraphContext, sensed: tuple[Sensed, ...]) -> Ranks:
     if len(sensed) == 1:
         [(layer, sense)] = sensed
-        return ranks_of(context.auxiliary.weights[layer], sense)
+        ranks = ranks_of(_given(context, layer), sense)
+        if context.target.directed or layer not in context.auxiliary.one_way:
+            return ranks
+        return ranks_of(ranks.overall.maximum(ranks.overall.T), 1)  # the better of two ways
     each = (_mean_ranks(context, (one,)) for one in sensed)
     return Ranks(*(reduce(add, matrices) / len(sensed) for matrices in zip(*each, strict=True)))
