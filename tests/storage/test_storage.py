@@ -175,8 +175,11 @@ def test_a_label_that_cannot_be_saved_leaves_no_file(tmp_path):
 @pytest.mark.parametrize("path", sorted(SAVED.glob("*.npz")), ids=lambda path: path.stem)
 def test_a_saved_fit_keeps_its_scores_and_the_value_of_every_feature(path):
     """A fit works its features out again when it opens, so their definitions are in the format."""
-    fitted, pinned = fitted_of(bl.load(path.with_suffix(".fit"))), np.load(path)
-    i, j = pinned["i"], pinned["j"]
+    result, pinned = bl.load(path.with_suffix(".fit")), np.load(path)
+    fitted, i, j = fitted_of(result), pinned["i"], pinned["j"]
+    if "amounts" in pinned:
+        amounts = result.amounts(i, j).filter(like="amount")
+        np.testing.assert_allclose(amounts, pinned["amounts"], rtol=1e-4)
     np.testing.assert_allclose(fitted.score(i, j), pinned["score"], rtol=1e-5)
     found = {
         feature.name: x for feature, x in describe(fitted.context, fitted.evidence, i, j).items()
