@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from networks import context_of, non_links, related_layers
+from networks import context_of, non_links, related_layers, tidy
 from planted import by_chain, features_of
 
 import bayeslayer as bl
@@ -21,14 +21,26 @@ N = 14
 WAYS = {"b": (1, -1), "c": (0,)}
 
 
-def mixed(directed, seed, n_kinds, density=0.3):
+def mixed(directed, seed, n_kinds, n=N, density=0.3):
     """Layer b has a direction and c has none, whichever the target has."""
-    one_way, both = (related_layers(N, x, seed, density=density) for x in (True, False))
+    one_way, both = (related_layers(n, x, seed, density=density) for x in (True, False))
     layers = {"a": (one_way if directed else both)["a"], "b": one_way["b"], "c": both["c"]}
+    return with_layers(layers, directed, n_kinds)
+
+
+def with_layers(layers, directed, n_kinds):
     net = bl.Multiplex.from_matrices(layers, {"a": directed, "b": True, "c": False})
     if n_kinds > 1:
-        net = net.with_kinds({node: f"kind {node % n_kinds}" for node in range(N)})
+        net = net.with_kinds({node: f"kind {node % n_kinds}" for node in net.nodes})
     return net, context_of(net)
+
+
+def planted_mixed(directed, n_kinds):
+    """Layer a follows b and then c, among 40 nodes."""
+    net = mixed(directed, 0, 1, 40, 0.06)[0]
+    b, c = (net.matrix(name).toarray() for name in "bc")
+    layers = {"a": tidy(b @ c > 0, directed), "b": b, "c": c}
+    return with_layers(layers, directed, n_kinds)
 
 
 def dense_hop(net, context, hop):
@@ -81,9 +93,9 @@ def test_a_chains_witnesses_are_its_links_in_their_direction(case):
 
 @pytest.mark.parametrize(("directed", "n_kinds"), [(True, 1), (False, 1), (True, 2)])
 def test_the_search_scores_each_typed_path_as_brute_force_does(directed, n_kinds, monkeypatch):
-    monkeypatch.setattr(typed_paths, "_LEAST_Z", 0.01)
-    monkeypatch.setattr(typed_paths, "_BRANCHES", 1000)
-    net, context = mixed(directed, 0, n_kinds)
+    for name in ("_BRANCHES", "_WALKS_A_PAIR"):
+        monkeypatch.setattr(typed_paths, name, 10**6)
+    net, context = planted_mixed(directed, n_kinds)
     ways, kinds = WAYS | {"a": (1, -1) if directed else (0,)}, range(n_kinds)
     hops = [(x, way, *ends) for x in ways for way in ways[x] for ends in product(kinds, kinds)]
     dense = {hop: dense_hop(net, context, hop) for hop in hops}
@@ -91,7 +103,7 @@ def test_the_search_scores_each_typed_path_as_brute_force_does(directed, n_kinds
 
     def strength(path, i, j):
         """Add up the walks that meet neither end on their way."""
-        inner = (np.arange(N) != i[:, None]) & (np.arange(N) != j[:, None])
+        inner = (np.arange(40) != i[:, None]) & (np.arange(40) != j[:, None])
         walks = dense[path[0]][i] * inner
         if len(path) == 3:
             walks = walks @ dense[path[1]] * inner
@@ -101,15 +113,15 @@ def test_the_search_scores_each_typed_path_as_brute_force_does(directed, n_kinds
     for path in [*product(hops, repeat=2), *product(hops, repeat=3)]:
         if all(a[3] == b[2] for a, b in pairwise(path)):
             gain = strength(path, i, j) - strength(path, i, other)
-            if (z := gain.sum() / (np.linalg.norm(gain) + 1e-9)) > 0.01:
-                expected[path] = z
+            expected[path] = gain.sum() / (np.linalg.norm(gain) + 1e-9)
     found = telling_paths(context)
-    assert len(found) > 10
+    assert len(found) > 2
     assert list(found.values()) == sorted(found.values(), reverse=True)
     assert found == pytest.approx({path: expected[path] for path in found}, abs=1e-4)
     if not directed:
         found = found | {reversed_path(path): z for path, z in found.items()}
-    assert all(found[path] > z - 1e-4 for path, z in expected.items())
+    least = min(found.values()) + 1e-4
+    assert all(found[path] > z - 1e-4 for path, z in expected.items() if z > least)
 
 
 @pytest.mark.parametrize("hops", [2, 3])

@@ -127,6 +127,6 @@ def test_a_large_ranking_holds_the_top(n, directed):
     common = scattered(rng, n, 3 * n, directed, busy, busy).sign()
     layers = {name: some_of(rng, 0.5 * common, directed) for name in "bcde"}
     result = bl.fit(bl.Multiplex.from_matrices(layers, directed), "a", similar=list("bcd"))
-    assert not shortlist.is_exact(fitted_of(result).target, np.ones(n, bool))
     scores = result.score(*np.nonzero(1 - np.eye(n) if directed else np.triu(np.ones((n, n)), 1)))
+    assert len(scores) > shortlist.EXACT_PAIRS
     assert (result.rank(1000)["score"] >= np.sort(scores)[-1000] * (1 - 1e-6)).sum() >= 990

@@ -78,9 +78,9 @@ def test_a_large_ranking_holds_the_top_where_one_thing_is_the_only_sign(name):
     net, signed = LARGE[name]()
     result = bl.fit(net, "a", unknown_nodes=range(200) if "new" in name else None)
     target, table = fitted_of(result).target, result.rank(1000)
-    assert not shortlist.is_exact(target, np.ones(target.n_nodes, bool))
     i, j = non_links(net)
     i, j = (end[target.blocks.hold(i, j)] for end in (i, j))
+    assert len(i) > shortlist.EXACT_PAIRS
     scores = result.score(i, j)
     best = scores >= np.sort(scores)[-1000]
     exact = pairs_of({"source": i[best], "target": j[best]}, result.directed)
