@@ -33,11 +33,21 @@ TypedPath: TypeAlias = tuple[Hop, ...]
 _LEAST_Z = 2.5  # or √(2·log n), if that is more: what the best of n useless paths would reach
 _BRANCHES = 40  # steps that the search follows from each end; of more, a random sample
 _PILOT, _WALKS_A_PAIR = 8, 100  # if these pairs have more walks each, it follows fewer steps
+_ACROSS_KINDS, _WITHIN_A_KIND = 10, 0.3
 _BATCH = 250  # pairs at a time
 
 
 def reversed_path(path: TypedPath) -> TypedPath:
     return tuple((layer, -way, to, start) for layer, way, start, to in reversed(path))
+
+
+def breadth_of(path: TypedPath) -> float:
+    """Return the breadth of the prior on a path's weights.
+
+    Stage 1 pools the layers, which serves well among nodes of one kind, and loses what a path
+    through another kind knows.
+    """
+    return _ACROSS_KINDS if any(start != to for _, _, start, to in path) else _WITHIN_A_KIND
 
 
 def hop_matrix(context: GraphContext, hop: Hop) -> Matrix:

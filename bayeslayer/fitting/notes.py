@@ -1,6 +1,6 @@
 """Telling the user which of their data a fit used, and which it left out."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -54,5 +54,5 @@ def notes_on_data(net: Multiplex, fitted: Fitted) -> Iterator[str]:
             yield f"The values of {_listed(noun, left)} were not used{alone}{scope}: {why}."
 
 
-def _listed(noun: str, names: list[Hashable]) -> str:
+def _listed(noun: str, names: Sequence[Hashable]) -> str:
     return f"{noun}{'s' * (len(names) > 1)} {examples(names, 6)}"

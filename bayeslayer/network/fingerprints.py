@@ -27,7 +27,7 @@ def with_fingerprints(data: NodeData, degree: PerNode) -> NodeData:
         for x in data.categories.values()
         if len(x.values) <= 2
     ]
-    numbers = []
+    numbers: list[PerNode] = []
     for each in data.numbers.values():
         (columns if pd.Series(each).nunique() <= 2 else numbers).append(each)
     found = {}

@@ -102,6 +102,14 @@ class Regression:
         decided = (1 - covariance.diagonal() / found.prior_variance).sum()
         return float(np.vdot(gradients @ covariance, gradients) / decided)
 
+    def level_shift(self, found: Posterior, weight: PerPair) -> float:
+        """Return what to add to η for the rows, under other weights, to expect their links."""
+        point, shift = found.mode, 0.0
+        for _ in range(_REFIT_STEPS):
+            chance = special.expit(self._point(point.parameters, point.eta + shift).logit)
+            shift += float(np.log((weight @ self.y) / (weight @ chance)))
+        return shift
+
     def _point(self, parameters: PerParameter, eta: PerPair) -> Point:
         excess = _softplus(eta - _CEILING - parameters[-1])
         logit = self.offset + eta - excess

@@ -20,6 +20,8 @@ _VARIANCES = {"line": 0.005, "hinge": 0.0015, "product": 0.0002}
 _FREE = 4.0  # of the level and of stage 1's slope
 _TRUST = 0.85  # the two stages err differently, so a point between them beats either
 
+_BY_NODE = 0.7  # how far a hidden node's weight follows its own links, and not those of all
+
 _PARTS = 3  # of the pairs, each graded by a correction from the others
 
 
@@ -38,7 +40,8 @@ class _Design(NamedTuple):
 
 def train(examples: Examples, n_draws: int, seed: int) -> tuple[Correction, PerPair]:
     """Return the correction, and each example's rate under one that never saw its pair."""
-    values, trust = examples.values, np.ones(len(examples.is_link))
+    values = examples.values
+    trust: PerPair = np.ones(len(examples.is_link))
     design = _design(examples, values, trust)
     found = design.fit()
     if (examples.node >= 0).all():
@@ -54,6 +57,10 @@ def train(examples: Examples, n_draws: int, seed: int) -> tuple[Correction, PerP
     held_out = rate_of(log_odds(examples.rates) + _TRUST * regression.held_out(found, parts))
 
     theta, others = found.mode.parameters[:-1], examples.weight * ~examples.is_link
+    if (trust < 1).any():  # those weights favour nodes with few links, and so lower the level
+        theta = np.r_[
+            theta[0] + regression.level_shift(found, regression.weight / trust), theta[1:]
+        ]
     usual = regression.x @ (others / others.sum()).astype(regression.x.dtype)
     deviations = np.random.default_rng(seed).multivariate_normal(
         0 * theta, found.covariance[:-1, :-1], n_draws, method="eigh", check_valid="ignore"
@@ -72,12 +79,14 @@ def _cluster_weights(examples: Examples, design_effect: float) -> PerPair:
 
     A node's links come in batches, such as a drug's with a whole family of proteins. Taken for
     independent, those of a few busy nodes would pass for a law. The correlation ρ is the one that
-    gives the design effect which was found.
+    gives the design effect which was found. That weight alone would learn too little of busy
+    nodes, so it is drawn towards 1 / the design effect.
     """
     links = np.bincount(examples.node, examples.is_link)
     others = max(links @ links / links.sum() - 1, 1e-9)  # beside a typical link
     correlation = np.clip((design_effect - 1) / others, 0, 1)
-    return 1 / (1 + correlation * np.maximum(links[examples.node] - 1, 0))
+    own = 1 + correlation * np.maximum(links[examples.node] - 1, 0)
+    return own**-_BY_NODE * max(design_effect, 1) ** (_BY_NODE - 1)
 
 
 def _design(examples: Examples, values: Values, trust: PerPair) -> _Design:

@@ -190,7 +190,7 @@ def _promise(context: GraphContext, name: str) -> float:
 
     together = np.unique(node.astype(np.int64) * size + far, return_counts=True)[1]
     partners = np.bincount(node)
-    by_partners = z(together @ (together - 1) / 2, partners @ (partners - 1) / 2)
+    by_partners = z(*(float(each @ (each - 1)) / 2 for each in (together, partners)))
     by_links = z((own == far).sum() / 2, (own >= 0).sum() / 2)
     counted = (codes >= 0) & context.target.measured
     if not counted.any():

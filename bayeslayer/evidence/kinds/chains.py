@@ -17,7 +17,13 @@ from bayeslayer.evidence.base import (
 )
 from bayeslayer.evidence.context import GraphContext
 from bayeslayer.evidence.kinds.paths import strongest_steps
-from bayeslayer.evidence.typed_paths import TypedPath, factors, reversed_path, telling_paths
+from bayeslayer.evidence.typed_paths import (
+    TypedPath,
+    breadth_of,
+    factors,
+    reversed_path,
+    telling_paths,
+)
 from bayeslayer.evidence.witnesses import Link, Step, Witness, along
 from bayeslayer.linalg.rows import Rows
 from bayeslayer.linalg.sparse_product import Chain
@@ -26,7 +32,6 @@ from bayeslayer.utils.arrays import Ends
 from bayeslayer.utils.text import printable
 
 _MOST_CHAINS = 12  # that a fit tries
-_BREADTH = 10  # stage 1 pools the layers, so a chain may have much to add
 _ARROWS = {1: "–{}→", -1: "←{}–", 0: "–{}–"}
 
 
@@ -62,7 +67,12 @@ class LayerChain(Evidence):
         name, kind = f"chain {self._path!r}", self.context.target.blocks.kind
         ways = [x for x in self._ways if ((kind[i] == x[0][2]) & (kind[j] == x[-1][3])).any()]
         total = sum((walk(*self._head_and_last(path), i, j).total for path in ways), 0.0 * i)
-        yield Feature(name, self.wording.reason, name, breadth=_BREADTH, doubt=SCREENED), total
+        yield (
+            Feature(
+                name, self.wording.reason, name, breadth=breadth_of(self._path), doubt=SCREENED
+            ),
+            total,
+        )
 
     def proposals(self) -> Iterator[Chain]:
         """Yield the sum of the products along each way, as one product."""

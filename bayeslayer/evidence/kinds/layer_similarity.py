@@ -12,7 +12,13 @@ from bayeslayer.evidence.node_similarity import (
     shared_partners,
     voted_candidates,
 )
-from bayeslayer.evidence.typed_paths import Hop, hop_matrix, reversed_path, telling_paths
+from bayeslayer.evidence.typed_paths import (
+    Hop,
+    breadth_of,
+    hop_matrix,
+    reversed_path,
+    telling_paths,
+)
 from bayeslayer.evidence.witnesses import Witness, similar_nodes
 from bayeslayer.linalg.patterns import row_counts
 from bayeslayer.linalg.rows import Rows
@@ -22,7 +28,6 @@ from bayeslayer.utils.errors import counted
 from bayeslayer.utils.text import printable
 
 _MOST_LAYERS = 4  # that a fit tries
-_BREADTH = 10  # stage 1 pools the layers, so one alone may have much to add
 
 
 class LayerSimilarity(SimilarNodes):
@@ -54,7 +59,9 @@ class LayerSimilarity(SimilarNodes):
 
     def features(self, i: Ends, j: Ends) -> Features:
         name, profiles = f"partners along {self._hop!r}", _profiles(self.context, self._hop)
-        family = Feature(name, self.wording.reason, name, breadth=_BREADTH, doubt=SCREENED)
+        family = Feature(
+            name, self.wording.reason, name, breadth=breadth_of((self._hop,)), doubt=SCREENED
+        )
         for end in self.context.ends(i, j):
             found = walk(_rows(self.context, self._hop), end.others_partners, end.own, end.other)
             values = {

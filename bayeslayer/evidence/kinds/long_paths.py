@@ -33,7 +33,6 @@ _TIMES, _ORDER, _PROJECTIONS = (4, 16, 64), 24, 32  # of the heat kernel
 _NEAR = 1e-2  # added to 1 − cosine, below which the projection tells nothing more
 _LANDMARKS, _FAR = 64, 60  # one for each bit of a word, and the distance at which a search ends
 
-_BREADTH = 10  # stage 1 knows long paths only among the best-linked nodes
 _LONGEST, _MOST_VISITED = 8, 300  # links of a path that is searched for, and nodes on each side
 _TESTED, _LEAST_Z = 300, 2  # links by which a fit decides whether to try long paths at all
 
@@ -63,9 +62,7 @@ class LongPaths(Evidence):
     def features(self, i: Ends, j: Ends) -> Features:
         def named(name: str, linear: bool = True) -> Feature:
             reason = self.wording.reason
-            return Feature(
-                f"long paths: {name}", reason, self.KIND, linear=linear, breadth=_BREADTH
-            )
+            return Feature(f"long paths: {name}", reason, self.KIND, linear=linear)
 
         context = self.context
         component = _components(context)

@@ -55,7 +55,7 @@ class PairData(RankedPairs):
         if self.arguments[1]:
             yield from self.rank_features(family, i, j)
         else:
-            codes = values_at(_codes(self.context, self._name), i, j)
+            codes = values_at(_codes(self.context, self._name), i, j).astype(int)
             lift = _lifts(self.context, self._name)[codes]
             yield family._replace(name=f"{name}: lift", core=True), lift
 
