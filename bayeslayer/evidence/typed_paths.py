@@ -6,7 +6,7 @@ counts each sequence on both sides.
 """
 
 from collections.abc import Hashable, Iterator
-from itertools import product
+from itertools import islice, product
 from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
@@ -33,7 +33,11 @@ TypedPath: TypeAlias = tuple[Hop, ...]
 _LEAST_Z = 2.5  # or √(2·log n), if that is more: what the best of n useless paths would reach
 _BRANCHES = 40  # steps that the search follows from each end; of more, a random sample
 _PILOT, _WALKS_A_PAIR = 8, 100  # if these pairs have more walks each, it follows fewer steps
+<<<<<<< ours
 _ACROSS_KINDS, _WITHIN_A_KIND = 10, 0.3
+=======
+_MOST_LAYERS = 50  # well past n_similar, since a chain's layers need not resemble the target
+>>>>>>> theirs
 _BATCH = 250  # pairs at a time
 
 
@@ -108,7 +112,8 @@ def telling_paths(context: GraphContext) -> dict[TypedPath, float]:
 
 def _hops(context: GraphContext) -> Iterator[Hop]:
     kind, n_kinds = context.target.blocks.kind, len(context.target.blocks.joins)
-    for layer in (context.target.name, *context.auxiliary.chosen):
+    others = islice(context.auxiliary.layers, max(context.auxiliary.n_chosen, _MOST_LAYERS))
+    for layer in (context.target.name, *others):
         links, directed = context.recorded(layer)
         i, j = entries(links)
         for code in np.flatnonzero(np.bincount(kind[i] * n_kinds + kind[j])).tolist():

@@ -1,4 +1,4 @@
-"""Data on pairs that only repeats the layer's own links, such as their confidence or their size."""
+"""Data on pairs that tells which are the known links, such as their size, or a gap at each."""
 
 from dataclasses import replace
 
@@ -12,6 +12,7 @@ from bayeslayer.utils.arrays import values_at
 from bayeslayer.utils.labels import examples
 
 _LEAST_LINKS = 10
+_LEAST_WITH_A_VALUE = 3  # links; with fewer, a fit would only learn that a value means no link
 
 
 def without_answers(net: Multiplex, target: Target) -> Multiplex:
@@ -21,15 +22,19 @@ def without_answers(net: Multiplex, target: Target) -> Multiplex:
     if not names:
         return net
     note = (
-        f"Set aside the pair data {examples(names, 6)}: most links of layer {target.name!r} have "
-        "values that no other pair has, so it repeats the known links and cannot point to new ones."
+        f"Set aside the pair data {examples(names, 6)}: its values or its gaps only tell which "
+        f"pairs are known links of layer {target.name!r}. Give data that is measured apart from "
+        "those links, for them and for other pairs alike."
     )
     kept = {name: column for name, column in parts.pair_data.items() if name not in names}
     return Multiplex(replace(parts, pair_data=kept, notes=(*parts.notes, note)))
 
 
 def _gives_away(column: PairColumn, target: Target) -> bool:
-    """Say whether most links have a category, or a range of numbers, that no non-link has."""
+    """Say whether most links have a category, or a range of numbers, that no non-link has.
+
+    Values for the candidates alone give the links away too, by their gaps.
+    """
     codes = column.codes if target.directed else column.codes.maximum(column.codes.T)
     i, j = entries(codes)
     is_link = values_at(target.links, i, j) > 0
@@ -39,4 +44,5 @@ def _gives_away(column: PairColumn, target: Target) -> bool:
     else:
         alone = ~np.isin(own, others)
     enough = min(target.n_links, target.n_non_links) >= _LEAST_LINKS
-    return enough and 2 * np.count_nonzero(alone) > target.links.nnz
+    gaps = len(column.values) > 1 and len(own) < _LEAST_WITH_A_VALUE * (2 - target.directed)
+    return enough and (gaps or 2 * np.count_nonzero(alone) > target.links.nnz)

@@ -25,7 +25,7 @@ def with_stand_in(rates: Rates, target: Target, auxiliary: AuxiliaryLayers) -> R
     channel, (i, j, weight) = _typical_links(target, auxiliary), _unmeasured_pairs(target)
     if not len(i):  # the layer joins no kind of which a node is unmeasured
         return rates
-    shortfall = max(0, 1 - weight @ rates.mean_at(i, j) / (weight @ channel.at(i, j)))
+    shortfall = max(0.0, 1 - float(weight @ rates.mean_at(i, j) / (weight @ channel.at(i, j))))
     w = np.full((rates.n_draws, 1), shortfall / len(rates.sides), rates.w.dtype)
     return replace(rates, w=np.hstack([rates.w, w]), channels=(*rates.channels, channel))
 
