@@ -33,11 +33,8 @@ TypedPath: TypeAlias = tuple[Hop, ...]
 _LEAST_Z = 2.5  # or √(2·log n), if that is more: what the best of n useless paths would reach
 _BRANCHES = 40  # steps that the search follows from each end; of more, a random sample
 _PILOT, _WALKS_A_PAIR = 8, 100  # if these pairs have more walks each, it follows fewer steps
-<<<<<<< ours
 _ACROSS_KINDS, _WITHIN_A_KIND = 10, 0.3
-=======
 _MOST_LAYERS = 50  # well past n_similar, since a chain's layers need not resemble the target
->>>>>>> theirs
 _BATCH = 250  # pairs at a time
 
 
