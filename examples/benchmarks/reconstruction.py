@@ -31,12 +31,14 @@ TASKS = [
     ("lazega", True, (1, 2, 3) * 2, 0.4),
     ("hvr", False, (2, 3, 5, 7, 9), 0.3),
     ("london", False, (1, 1), 0.3),
-    ("plant", False, (1, 1), 0.3),
+    ("celegans", False, (1, 1), 0.3),
+    ("gpcr", False, (1, 1, 1), 0.3),
 ]
 
 
 def with_links(net: bl.Multiplex, links: pd.DataFrame, directed: bool) -> bl.Multiplex:
-    return bl.Multiplex.from_frame(links, directed, net.nodes)
+    rest = bl.Multiplex.from_frame(links, directed, net.nodes)
+    return rest if net.kinds is None else rest.with_kinds(net.kinds)
 
 
 def one_layer(name: str, directed: bool, number: int, missing: float, seed: int) -> pd.DataFrame:
@@ -89,7 +91,7 @@ def timed(name: str, draws: int) -> dict[str, float]:
     if name == "human":
         net = bl.datasets.load(name)
     else:
-        net = bl.Multiplex.from_frame(random_links(100_000, 1_000_000, 2), directed=False)
+        net = bl.Multiplex.from_frame(random_links(100_000, 1_000_000, 2), directed=True)
     began = time.process_time()
     result = bl.fit(net, 1, progress=False)
     result.rank(1000)
@@ -115,7 +117,7 @@ def speed() -> None:
 def audit() -> None:
     """Add 5% false links, between any two nodes or between nodes drawn by their degrees."""
     rows = []
-    for name, number in {"lazega": 1, "hvr": 2, "plant": 1}.items():
+    for name, number in {"lazega": 1, "hvr": 2, "celegans": 1}.items():
         net, rng = bl.datasets.load(name, False), np.random.default_rng(0)
         layer, links, ends = net.layers[number - 1], net.to_frame(), ["source", "target"]
         own = links[links["layer"] == layer]
