@@ -1,8 +1,9 @@
-"""Completed layers and audits, each beside a simple rule.
+"""Completed layers, audits and amounts, each beside a simple rule.
 
 python examples/benchmarks/reconstruction.py coverage    # how often 90% intervals hold the truth
 python examples/benchmarks/reconstruction.py speed       # 100 human interactomes; 100,000 nodes
-python examples/benchmarks/reconstruction.py audit       # false links that were put in
+python examples/benchmarks/reconstruction.py audit       # false links, and links not found again
+python examples/benchmarks/reconstruction.py amounts     # the weights of hidden links
 """
 
 import resource
@@ -13,6 +14,7 @@ from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
+import tasks
 from scipy import sparse
 from sklearn.metrics import roc_auc_score
 from synthetic import random_links
@@ -116,7 +118,7 @@ def speed() -> None:
 
 def audit() -> None:
     """Add 5% false links, between any two nodes or between nodes drawn by their degrees."""
-    rows = []
+    rows = {}
     for name, number in {"lazega": 1, "hvr": 2, "celegans": 1}.items():
         net, rng = bl.datasets.load(name, False), np.random.default_rng(0)
         layer, links, ends = net.layers[number - 1], net.to_frame(), ["source", "target"]
@@ -125,24 +127,46 @@ def audit() -> None:
             false = pd.DataFrame(np.sort(rng.choice(nodes, (len(own), 2))), columns=ends)
             false = false[(false["source"] != false["target"]) & ~are_among(false, own)]
             false = false.drop_duplicates()[: len(own) // 20].assign(layer=layer, weight=1.0)
-            dirty = with_links(net, pd.concat([links, false]), False)
-            table = bl.fit(dirty, layer, progress=False).audit(len(own) + len(false))
-            is_false, graph = are_among(table, false), dirty.matrix(layer).sign()
-            i, j = (pd.Index(dirty.nodes).get_indexer(table[end]) for end in ends)
-            shared = graph[i].multiply(graph[j]).sum(axis=1)
-            rows.append(
-                {
-                    "network": name,
-                    "ends": way,
-                    "AUC": roc_auc_score(is_false, -table["support"]),
-                    "AUC of score": roc_auc_score(is_false, -table["score"]),
-                    "AUC of shared neighbours": roc_auc_score(is_false, -shared),
-                    "false in the first 5%": is_false[: len(false)].mean(),
-                }
+            rows[name, way] = audited(
+                with_links(net, pd.concat([links, false]), False), layer, false
             )
-    print(pd.DataFrame(rows).round(2).to_string(index=False))
+    early, late = tasks.screen("Rolland").to_frame(), tasks.screen("HuRI")
+    early = early[early[ends].isin(late.nodes).all(axis=1)]
+    gone = early[~are_among(early, late.to_frame())]
+    net = bl.Multiplex.from_frame(early, directed=False)
+    rows["human", "not found again"] = audited(net, net.layers[0], gone)
+    print(pd.DataFrame(rows).T.round(2).to_string())
+
+
+def audited(net: bl.Multiplex, layer: str, false: pd.DataFrame) -> dict[str, float]:
+    graph = net.matrix(layer).sign()
+    table = bl.fit(net, layer, progress=False).audit(graph.nnz)
+    i, j = (pd.Index(net.nodes).get_indexer(table[end]) for end in ("source", "target"))
+    is_false, shared = are_among(table, false), graph[i].multiply(graph[j]).sum(axis=1)
+    return {
+        "AUC": roc_auc_score(is_false, -table["support"]),
+        "AUC of score": roc_auc_score(is_false, -table["score"]),
+        "AUC of shared neighbours": roc_auc_score(is_false, -shared),
+        "false": is_false.mean(),
+        "false in the first 5%": is_false[: len(table) // 20].mean(),
+    }
+
+
+def amounts() -> None:
+    pairs = tasks.table("trade/pairs_1986.tsv")
+    flows = pairs.loc[pairs["trade"] > 0, ["source", "target", "trade"]]
+    flows = flows.rename(columns={"trade": "weight"}).assign(layer="trade")
+    trade = bl.Multiplex.from_frame(flows, True).with_pair_data(pairs.drop(columns="trade"))
+    crops = tasks.undirected("crops/links.tsv.gz")
+    options = {"hidden": 0.2, "repeats": 1, "models": "adaptive", "refine": False}
+    table = pd.concat(
+        bl.evaluate(net, layers, amounts=True, progress=False, **options)
+        for net, layers in ((crops, ["Wine", "Tea", "Sugar", "Chocolate"]), (trade, ["trade"]))
+    )
+    print(table.set_index("layer").filter(like="amount").round(2).to_string())
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["coverage", "speed", "audit"]:
-        {"coverage": coverage, "speed": speed, "audit": audit}[part]()
+    parts = {"coverage": coverage, "speed": speed, "audit": audit, "amounts": amounts}
+    for part in sys.argv[1:] or parts:
+        parts[part]()
