@@ -20,7 +20,7 @@ from bayeslayer.utils.settings import MODELS
 def run(args: Namespace, messages: Messages) -> None:
     settings_of(given(args, FITTING))
     models = args.models or [*MODELS]
-    emptied = "adaptive" in models and 1 in (args.hidden or ())  # the paper's model then serves
+    emptied = "adaptive" in models and 1 in (args.hidden or ())  # a sampler then gets "paper"
     refuse_unused(args, [*models, "paper"] if emptied else models)
     if args.later or args.cutoff:
         refuse(args, evaluation_flags.RANDOM, "does nothing on links found later; leave it out")

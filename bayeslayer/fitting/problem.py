@@ -6,6 +6,7 @@ from bayeslayer.evidence.context import GraphContext
 from bayeslayer.network.fingerprints import with_fingerprints
 from bayeslayer.network.listed_pairs import PairList
 from bayeslayer.network.multiplex import Multiplex, parts_of
+from bayeslayer.network.pair_data import PairData
 from bayeslayer.network.target import (
     AuxiliaryLayers,
     Target,
@@ -48,7 +49,7 @@ def prepare(
     _check_weights(net, target, settings)
     settings, parts = settings.completed(), parts_of(net)
     auxiliary = choose_auxiliary_layers(net, target, settings, similar)
-    _check_memory(target, auxiliary, settings)
+    _check_memory(target, auxiliary, parts.pair_data, settings)
     data = parts.node_data
     if settings.refine and target.n_links and data:
         data = with_fingerprints(data, target.links.sum(axis=0) + target.links.sum(axis=1))
@@ -81,7 +82,9 @@ def _check_weights(net: Multiplex, target: Target, settings: Settings) -> None:
         )
 
 
-def _check_memory(target: Target, auxiliary: AuxiliaryLayers, settings: Settings) -> None:
+def _check_memory(
+    target: Target, auxiliary: AuxiliaryLayers, pair_data: PairData, settings: Settings
+) -> None:
     """Estimate the peak from the sizes of the largest arrays, and of their copies."""
     n, k, links = target.n_nodes, settings.n_components, target.links.nnz
     borrowed = sum(layer.nnz for layer in auxiliary.layers.values())
@@ -89,6 +92,9 @@ def _check_memory(target: Target, auxiliary: AuxiliaryLayers, settings: Settings
         needed = 40 * n * k + links * (12 * k + 1000) + 600 * borrowed
     else:
         needed = 40 * n * k + (links + borrowed) * (8 * k + 100)
+    if settings.refine:  # for their ranks
+        valued = [*auxiliary.weights.values(), *(column.codes for column in pair_data.values())]
+        needed += 60 * sum(each.nnz for each in valued)
     require_memory(needed, "This fit", "lower n_components, or name fewer layers with similar")
     if settings.inference != "map":
         needed += 20 * settings.chains * settings.draws * n * (k + 1)

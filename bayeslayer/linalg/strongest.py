@@ -15,7 +15,7 @@ from bayeslayer.network.blocks import Blocks
 from bayeslayer.utils.arrays import Ints, Matrix, Pairs, PerNode, PerPair
 from bayeslayer.utils.memory import spans
 
-_FIRST_ROWS, _GROWTH = 256, 4  # little can be left out until the first rows have set a bar
+_FIRST_ROWS, _GROWTH = 256, 4  # little can be left out until the first rows set a threshold
 
 
 class Barred(NamedTuple):
@@ -62,18 +62,18 @@ def in_each_row(
 
 def in_all_rows(rows: Rows, nodes: Ints, count: int, barred: Barred | None = None) -> Pairs:
     """Return where the ``count`` largest entries of the nodes' rows are."""
-    i, j, values, bar = nodes[:0], nodes[:0], np.zeros(0, np.float32), 0.0
+    i, j, values, threshold = nodes[:0], nodes[:0], np.zeros(0, np.float32), 0.0
     start, size = 0, _FIRST_ROWS
     while start < len(nodes):
         group, start, size = nodes[start : start + size], start + size, size * _GROWTH
         for span in spans(rows.sizes[group], 4 * BATCH):
-            new = in_each_row(rows, group[span], count, barred, bar).entries.tocoo()
+            new = in_each_row(rows, group[span], count, barred, threshold).entries.tocoo()
             i, j = np.r_[i, group[span][new.row]], np.r_[j, new.col]
             values = np.r_[values, new.data.astype(np.float32)]
             if len(values) >= count:
-                bar = float(np.partition(values, -count)[-count])
-                keep = values > bar
-                keep[np.flatnonzero(values == bar)[: count - keep.sum()]] = True
+                threshold = float(np.partition(values, -count)[-count])
+                keep = values > threshold
+                keep[np.flatnonzero(values == threshold)[: count - keep.sum()]] = True
                 i, j, values = i[keep], j[keep], values[keep]
     return i, j
 
@@ -85,7 +85,7 @@ def best_of_rows(matrix: Matrix, count: int) -> Matrix:
         return matrix
     # The bits of a positive float32 sort as the number does.
     keys = (matrix.data.astype(np.float32).view(np.int32).astype(np.int64) << 32) - matrix.indices
-    bars = np.full(len(sizes), np.iinfo(np.int64).min)
+    thresholds = np.full(len(sizes), np.iinfo(np.int64).min)
     # Rows of about one length are padded into a table, which one partition serves.
     classes = np.where(sizes > count, np.log2(np.maximum(sizes, 1)).astype(int), -1)
     for each in np.unique(classes[classes >= 0]):
@@ -94,8 +94,11 @@ def best_of_rows(matrix: Matrix, count: int) -> Matrix:
         table = keys.take(matrix.indptr[rows, None] + steps, mode="clip")
         table[steps >= sizes[rows, None]] = np.iinfo(np.int64).min
         table.partition(-count, axis=1)
-        bars[rows] = table[:, -count]
-    keep, starts = keys >= np.repeat(bars, sizes), np.r_[0, np.cumsum(np.minimum(sizes, count))]
+        thresholds[rows] = table[:, -count]
+    keep, starts = (
+        keys >= np.repeat(thresholds, sizes),
+        np.r_[0, np.cumsum(np.minimum(sizes, count))],
+    )
     return sparse.csr_array((matrix.data[keep], matrix.indices[keep], starts), matrix.shape)
 
 

@@ -136,7 +136,7 @@ def _ties(
     for each in found:
         lines = [(x.source, x.target, styles[x.layer], x.directed) for x in each.links]
         linked = {frozenset(line[:2]) for line in lines}
-        # A step of the route that no link makes goes to a look-alike.
+        # A step of the route that no link makes goes to a similar node.
         steps = (step for step in pairwise(each.witness.route) if frozenset(step) not in linked)
         lines += [(a, b, alike, False) for a, b in steps if {a, b} != {i, j}]
         for a, b, style, arrow in (line for line in lines if line[0] != line[1]):

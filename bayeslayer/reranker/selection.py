@@ -14,9 +14,16 @@ from collections import Counter
 from typing import Annotated, NamedTuple
 
 import numpy as np
+from scipy import special
 
+from bayeslayer.evidence.base import OTHER_LAYERS, Feature
+from bayeslayer.evidence.registry import Values
+from bayeslayer.reranker.basis import STAGE_1
+from bayeslayer.reranker.examples import Examples
 from bayeslayer.reranker.logistic import Posterior
-from bayeslayer.utils.arrays import Ints
+from bayeslayer.utils.arrays import Ints, PerPair
+
+_MOST_FEATURES = 300  # a regression costs the square of their number
 
 
 class Source(NamedTuple):
@@ -49,3 +56,25 @@ def useless(found: Posterior, sources: dict[str, Source]) -> set[str]:
         slopes = np.linalg.solve(covariance[np.ix_(own, own)], covariance[own]).T
         mean, covariance = mean - slopes @ mean[own], covariance - slopes @ covariance[own]
     return sources.keys() - left.keys()
+
+
+def most_telling(examples: Examples) -> Values:
+    """Of too many features, keep the optional ones most correlated with stage 1's errors."""
+    values = examples.values
+    if len(values) <= _MOST_FEATURES:
+        return values
+    expected = examples.weight * special.expit(values[STAGE_1] + np.log(examples.share))
+    expected *= examples.is_link.sum() / expected.sum()
+
+    def strength(x: PerPair) -> float:
+        centred = np.sqrt(abs(x)) * np.sign(x)
+        centred = centred - np.average(centred, weights=expected)
+        return float(centred[examples.is_link].sum() ** 2 / (expected @ centred**2 + 1e-9))
+
+    order = sorted(values, key=lambda key: (is_optional(key), -strength(values[key])))
+    kept = set(order[:_MOST_FEATURES])
+    return {key: x for key, x in values.items() if key in kept}
+
+
+def is_optional(feature: Feature) -> bool:
+    return feature.source not in ("", STAGE_1.source, OTHER_LAYERS)

@@ -5,13 +5,12 @@ from typing import Annotated, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bayeslayer.evidence.base import OTHER_LAYERS, Feature
 from bayeslayer.evidence.registry import Values
 from bayeslayer.reranker.basis import STAGE_1, Basis
 from bayeslayer.reranker.correction import Correction, log_odds, rate_of
 from bayeslayer.reranker.examples import Examples
 from bayeslayer.reranker.logistic import PerColumn, Posterior, Regression
-from bayeslayer.reranker.selection import Source, useless
+from bayeslayer.reranker.selection import Source, is_optional, most_telling, useless
 from bayeslayer.utils.arrays import Ints, PerPair
 
 # These were chosen on the networks of docs/accuracy.md.
@@ -40,7 +39,7 @@ class _Design(NamedTuple):
 
 def train(examples: Examples, n_draws: int, seed: int) -> tuple[Correction, PerPair]:
     """Return the correction, and each example's rate under one that never saw its pair."""
-    values = examples.values
+    values = most_telling(examples)
     trust: PerPair = np.ones(len(examples.is_link))
     design = _design(examples, values, trust)
     found = design.fit()
@@ -68,10 +67,6 @@ def train(examples: Examples, n_draws: int, seed: int) -> tuple[Correction, PerP
     deviations = (_TRUST * deviations.T).astype(np.float32)
     used = tuple(dict.fromkeys(x.evidence for x in values if x.evidence and x.name in basis.scales))
     return Correction(used, basis, _TRUST * theta, usual.astype(float), deviations), held_out
-
-
-def _is_optional(feature: Feature) -> bool:
-    return feature.source not in ("", STAGE_1.source, OTHER_LAYERS)
 
 
 def _cluster_weights(examples: Examples, design_effect: float) -> PerPair:
@@ -107,7 +102,7 @@ def _design(examples: Examples, values: Values, trust: PerPair) -> _Design:
     sources = {
         x.source: Source(np.flatnonzero(owners == x.source), str(x.evidence[0]), x.doubt, x.rivals)
         for x in dict.fromkeys(features)
-        if _is_optional(x)
+        if is_optional(x)
     }
 
     # Folds of whole nodes have the share 1, and each has pairs of its own.

@@ -25,7 +25,7 @@ from bayeslayer.linalg.strongest import best_of_rows, in_each_row
 from bayeslayer.linalg.walks import walk
 from bayeslayer.utils.arrays import Ends, Floats, Ints, Matrix
 from bayeslayer.utils.errors import counted
-from bayeslayer.utils.memory import blocks
+from bayeslayer.utils.memory import blocks, require_memory
 
 # Saved fits depend on these.
 _ENDS, _FAINT = 32, 1e-8  # of a walk that are kept, and the overlap that stands for none
@@ -33,6 +33,7 @@ _TIMES, _ORDER, _PROJECTIONS = (4, 16, 64), 24, 32  # of the heat kernel
 _NEAR = 1e-2  # added to 1 − cosine, below which the projection tells nothing more
 _LANDMARKS, _FAR = 64, 60  # one for each bit of a word, and the distance at which a search ends
 
+_BYTES_A_NODE = 3000
 _LONGEST, _MOST_VISITED = 8, 300  # links of a path that is searched for, and nodes on each side
 _TESTED, _LEAST_Z = 300, 2  # links by which a fit decides whether to try long paths at all
 
@@ -57,7 +58,11 @@ class LongPaths(Evidence):
         of_links, of_others = 1 / np.array(lengths, float).reshape(-1, 2).T  # −1 for no path
         gain = of_links.clip(min=0) - of_others.clip(min=0)
         short_are_rare = 2 * np.count_nonzero(of_others >= 1 / 3) < len(gain)
-        return [()] * bool(short_are_rare and gain.sum() > _LEAST_Z * np.sqrt(gain @ gain))
+        if not short_are_rare or gain.sum() <= _LEAST_Z * np.sqrt(gain @ gain):
+            return []
+        needed = _BYTES_A_NODE * context.target.n_nodes
+        require_memory(needed, "Measuring long paths", "set refine=False (--no-refine)")
+        return [()]
 
     def features(self, i: Ends, j: Ends) -> Features:
         def named(name: str, linear: bool = True) -> Feature:

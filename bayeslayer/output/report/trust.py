@@ -11,7 +11,7 @@ _MEANINGS = {
     "bayeslayer": "the model that made this list",
     "stage 1 alone": "the same without its second stage",
     "L3": "counts paths of three links",
-    "nearest partner": "takes the best look-alike",
+    "nearest partner": "takes the most similar node",
     "votes × degrees": "other layers and link counts",
 }
 _MODELS = 2  # the first rows of the hits; the rest are simple rules
