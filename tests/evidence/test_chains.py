@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from networks import context_of, non_links, related_layers, tidy
-from planted import by_chain, features_of
+from planted import by_chain, features_of, scattered
 
 import bayeslayer as bl
 from bayeslayer.evidence import typed_paths
@@ -132,6 +132,14 @@ def test_a_planted_chain_is_offered_first(hops, directed, kinds):
     ways = [1, -1, 1] if directed else [0, 0, 0]
     planted = list(zip("bcd", ways, strict=True))[:hops]
     assert [hop[:2] for hop in best] in [planted, planted[::-1]][: 2 - directed]
+
+
+def test_a_chain_is_found_among_more_layers_than_are_chosen_as_similar():
+    net, rng = by_chain(300, directed=True).net, np.random.default_rng(1)
+    layers = {name: net.matrix(name) for name in net.layers}
+    layers |= {k: scattered(rng, 300, 300, True).sign() for k in range(20)}
+    context = context_of(bl.Multiplex.from_matrices(layers, True), n_similar=1)
+    assert next(iter(LayerChain.offered(context))) == (("b", 1, 0, 0), ("c", -1, 0, 0))
 
 
 @settings(max_examples=10)

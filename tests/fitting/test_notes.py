@@ -49,11 +49,15 @@ def test_random_weights_get_no_credit_for_their_layers_links():
     assert not result.rank(50)["evidence"].str.contains("weight").any()
 
 
-@pytest.mark.parametrize("form", ["links alone", "zeros elsewhere", "a category"])
+@pytest.mark.parametrize(
+    "form", ["links alone", "zeros elsewhere", "a category", "non-links alone"]
+)
 def test_pair_data_that_repeats_the_links_is_set_aside(form):
     net, rng = by_weight(60).net, np.random.default_rng(0)
     size = net.matrix("a").toarray() * rng.lognormal(size=(60, 60))
-    table = pair_table(sparse.triu(size + (form != "links alone"), 1), "size")
+    if form == "non-links alone":
+        size = (size == 0) * rng.random((60, 60))
+    table = pair_table(sparse.triu(size + ("alone" not in form), 1), "size")
     if form == "a category":
         table["size"] = np.where(table["size"] > 1, "some", "none")
     with pytest.warns(bl.DataWarning, match="Set aside the pair data 'size'"):
