@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayeslayer.linalg.patterns import entries
 from bayeslayer.network.multiplex import Multiplex, parts_of
 from bayeslayer.network.pair_data import PairColumn
 from bayeslayer.network.target import Target
@@ -36,7 +35,7 @@ def _gives_away(column: PairColumn, target: Target) -> bool:
     Values for the candidates alone give the links away too, by their gaps.
     """
     codes = column.codes if target.directed else column.codes.maximum(column.codes.T)
-    i, j = entries(codes)
+    i, j = codes.tocoo().coords
     is_link = values_at(target.links, i, j) > 0
     own, others = codes.data[is_link], codes.data[~is_link & target.is_known(i, j)]
     if column.is_numeric and len(others):

@@ -151,7 +151,8 @@ def test_odd_labels_pass_through_flags_pipes_and_files(run, net, result):
 def test_a_new_layer_is_scored_from_similar_ones(run):
     table, said = run(f"predict {SAMPLE} --layer new --similar genetic binding --empty-rate 50")
     assert len(table) == 20
-    assert said[0].startswith("note: Layer 'new' has no links")
+    assert said[0].startswith("note: --empty-rate was not used")
+    assert said[1].startswith("note: Layer 'new' has no links")
 
 
 def test_all_layers(run, net):

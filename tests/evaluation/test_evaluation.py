@@ -106,7 +106,7 @@ def test_hiding_everything_uses_the_named_layers():
         bl.evaluate(network(40), "a", hidden=1)
     auc = bl.evaluate(network(40), "a", 1, 1, similar=["b", "c"]).set_index("model")["auc"]
     assert auc["mle"] == 0.5
-    assert auc["adaptive"] == auc["paper"] > 0.75
+    assert auc["adaptive"] > auc["paper"] > 0.75
 
 
 def test_sampled_non_links_stand_for_all():

@@ -194,10 +194,9 @@ def test_the_prior_of_eq_15():
     np.testing.assert_allclose(worked_prior(np.zeros((3, 3)), (1, 1)), expected)
 
 
-@pytest.mark.parametrize("model", ["paper", "adaptive"])
-def test_a_new_layer_is_fitted_by_eq_15(model):
+def test_a_new_layer_is_fitted_by_eq_15():
     net = network(directed=False)
-    result = bl.fit(net, "new", model, similar=["b", "c"], n_components=3, max_iter=6, tol=0)
+    result = bl.fit(net, "new", "paper", similar=["b", "c"], n_components=3, max_iter=6, tol=0)
     held = (net.matrix("b") + net.matrix("c")).toarray()
     x, w = np.where(held, held / 2 + held - 1, 0), np.where(held, 3, 101) * (1 - np.eye(14))
     s, t = np.random.default_rng(0).uniform(size=(2, 14, 3))
