@@ -86,7 +86,7 @@ class Neighbourhoods:
             clustering -= _clustering(closed, others)
         columns = [shared.neighbours, clustering]
         if self._directed:
-            out_of, into = (np.bincount(end, minlength=len(degree)) for end in self._links)
+            out_of, into = self._matrix.sum(axis=1), self._matrix.sum(axis=0)
             columns += [
                 back,
                 out_of[i] - present,

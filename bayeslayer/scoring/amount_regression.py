@@ -123,7 +123,7 @@ def _with_vectors(links: Links, fit: Regression, shrinkage: float) -> Regression
         i, j, values = np.r_[i, j], np.r_[j, i], np.r_[values, values]
     shape = (links.n_nodes,) * 2
     residuals, seen = (sparse.csr_array((x, (i, j)), shape) for x in (values, np.ones(len(i))))
-    v = np.random.default_rng(0).standard_normal((links.n_nodes, _RANK))
+    v: Floats = np.random.default_rng(0).standard_normal((links.n_nodes, _RANK))
     for _ in range(_SWEEPS):
         v = np.linalg.qr(residuals.T @ (residuals @ v))[0]
     largest = float(np.linalg.norm(residuals @ v, 2)) + 1e-12
