@@ -93,7 +93,7 @@ def timed(name: str, draws: int) -> dict[str, float]:
     if name == "human":
         net = bl.datasets.load(name)
     else:
-        net = bl.Multiplex.from_frame(random_links(100_000, 1_000_000, 2), directed=True)
+        net = bl.Multiplex.from_frame(random_links(100_000, 1_000_000, 2), directed=False)
     began = time.process_time()
     result = bl.fit(net, 1, progress=False)
     result.rank(1000)
