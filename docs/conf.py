@@ -8,7 +8,6 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 nitpicky = True  # a reference that leads nowhere is a warning, and -W makes that an error
 myst_heading_anchors = 3
-smartquotes = False  # it would turn the two hyphens of a flag into a dash
 
 default_role = "code"
 autodoc_typehints = "none"  # the docstrings say in words what each argument takes
@@ -20,6 +19,7 @@ html_theme = "furo"
 html_title = f"bayeslayer {release}"
 html_show_copyright = False
 html_copy_source = False
+html_show_search_summary = False  # a page opened from the disk may not fetch the others
 
 
 def _search_all_modules(app, what, name, value, options, lines):
