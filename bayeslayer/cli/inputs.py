@@ -83,16 +83,27 @@ def knowledge(args: Namespace, net: Multiplex) -> Keywords:
     if args.similar:
         found["similar"] = typed(args.similar, net.layers)
     index = by_name(parts_of(net).index, parts_of(net).names)
-    unmeasured = labels(args.unknown_nodes or [], index)
-    for path in given(args, ["unknown_nodes_file"]).values():
-        unmeasured += labels(read_labels(path, encoding=args.encoding), index, f"{path}: ")
-    if unmeasured:
+    if unmeasured := listed_nodes(args, "unknown_nodes", index):
         found["unknown_nodes"] = unmeasured
     for name, path in given(args, ["unknown", "absent"]).items():
-        pairs = read_pairs(path, encoding=args.encoding)
-        ends = labels((node for pair in pairs for node in pair), index, f"{path}: ")
-        found[name] = list(zip(ends[::2], ends[1::2], strict=True))
+        found[name] = listed_pairs(path, index, args.encoding)
     return found
+
+
+def listed_nodes(args: Namespace, name: str, index: NodeIndex) -> list[Hashable]:
+    """Return the nodes of the flag --NAME, and then those of --NAME-file."""
+    nodes = labels(getattr(args, name) or [], index)
+    for path in given(args, [f"{name}_file"]).values():
+        nodes += labels(read_labels(path, encoding=args.encoding), index, f"{path}: ")
+    return nodes
+
+
+def listed_pairs(
+    path: str, index: NodeIndex, encoding: str | None
+) -> list[tuple[Hashable, Hashable]]:
+    words = (end for pair in read_pairs(path, encoding=encoding) for end in pair)
+    ends = labels(words, index, f"{path}: ")
+    return list(zip(ends[::2], ends[1::2], strict=True))
 
 
 def outcomes(args: Namespace, known: list[Hashable], layer: Hashable) -> pd.DataFrame | None:

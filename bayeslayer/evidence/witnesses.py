@@ -92,12 +92,13 @@ def similar_nodes(
         side = through(strengths, i, j, count)
         totals[[each.pair for each in side]] += np.array([each.total for each in side], int)
         found += [each._replace(like=each.route[end]) for each in side]
-    found.sort(key=lambda each: (each.pair, -each.strength))
-    return [
-        each._replace(total=int(totals[each.pair]))
-        for place, each in enumerate(found)
-        if place < count or found[place - count].pair != each.pair
-    ]
+    return [each._replace(total=int(totals[each.pair])) for each in strongest_of_each(found, count)]
+
+
+def strongest_of_each(found: Iterable[Witness], count: int) -> list[Witness]:
+    """Return each pair's strongest witnesses, in the order of the pairs."""
+    ranked = sorted(found, key=lambda each: (each.pair, -each.strength))
+    return [x for k, x in enumerate(ranked) if k < count or ranked[k - count].pair != x.pair]
 
 
 def here_or_anywhere(

@@ -64,3 +64,10 @@ def distinct(codes: Ints) -> Ints:
     """Sort and drop repeats. For many numbers this is far quicker than NumPy's hash table."""
     codes = np.sort(codes)
     return codes[np.diff(codes, prepend=-1) > 0]
+
+
+def each_once(matrix: Matrix, directed: bool) -> Pairs:
+    """Return a matrix's pairs in the order of rows and columns, an undirected one as i < j."""
+    i, j = (end.astype(np.int64) for end in sparse.csr_array(matrix).sorted_indices().nonzero())
+    once = directed | (i < j)
+    return i[once], j[once]

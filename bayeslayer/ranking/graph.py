@@ -3,15 +3,22 @@
 import networkx as nx
 import pandas as pd
 
+from bayeslayer.network.target import Target
 from bayeslayer.scoring.fitted import Fitted
 
 
-def reconstructed(fitted: Fitted, ranking: pd.DataFrame) -> nx.Graph:
-    target, links = fitted.target, fitted.target.links.tocoo()
+def without_links(target: Target) -> nx.Graph:
+    """Return a graph of every node, with any names."""
     graph = (nx.DiGraph if target.directed else nx.Graph)(name=str(target.name))
     graph.add_nodes_from(target.index.labels)
     for node, label in enumerate(target.index.labels if target.names else ()):
         graph.nodes[label]["name"] = target.name_of(node)
+    return graph
+
+
+def reconstructed(fitted: Fitted, ranking: pd.DataFrame) -> nx.Graph:
+    target, links = fitted.target, fitted.target.links.tocoo()
+    graph = without_links(target)
     sources, targets = target.index.take(links.row), target.index.take(links.col)
     scores = fitted.score_before_outcomes(links.row, links.col).tolist()
     for source, to, score, count in zip(sources, targets, scores, links.data.tolist(), strict=True):

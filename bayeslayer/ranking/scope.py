@@ -128,7 +128,7 @@ class Scope:
         yield "impossible, of kinds that the layer does not join", ~target.blocks.hold(i, j)
         yield "already a link", values_at(target.links, i, j) > 0
         if outcomes := fitted.outcomes:
-            yield "already tested", values_at(outcomes.found + outcomes.failed, i, j) > 0
+            yield "already tested", values_at(outcomes.tested, i, j) > 0
         yield "confirmed absent", values_at(target.absent, i, j) > 0
         yield "excluded", values_at(narrowed.absent, i, j) > 0
         touches = _among(self.nodes, i) | _among(self.nodes, j)

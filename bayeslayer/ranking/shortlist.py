@@ -48,9 +48,13 @@ def candidates(fitted: Fitted, query: Query) -> tuple[Ends, Ends, PerPair]:
 
 
 def _first_list(fitted: Fitted, query: Query) -> Pairs:
-    """Few tested pairs only lengthen the lists, which the next round can then use again."""
+    """Return the proposed pairs, and keep them for the next round of tests.
+
+    While few pairs are tested, the kept list has enough others. Once many are, the search is
+    repeated without them.
+    """
     target, tests = fitted.target, fitted.outcomes
-    tested = tests.found + tests.failed if tests else 0 * target.absent
+    tested = tests.tested if tests else 0 * target.absent
     count, top = _LEAST_PROPOSED, 0 if query.per_node else query.top
     while count < _PROPOSED_A_PAIR * top:
         count *= 2
@@ -101,7 +105,7 @@ def _product(sources: Ints, targets: Ints) -> Pairs:
 def _open(fitted: Fitted, chosen: NodeMask, lists: Iterable[Pairs]) -> Ints:
     target, settled = fitted.target, fitted.target.links + fitted.target.absent
     if fitted.outcomes:
-        settled = settled + fitted.outcomes.found + fitted.outcomes.failed
+        settled = settled + fitted.outcomes.tested
     codes = distinct(np.concatenate([np.zeros(0, int), *(codes_of(target, *x) for x in lists)]))
     i, j = np.divmod(codes, target.n_nodes)
     is_pair = (i != j) & target.blocks.hold(i, j) & (chosen[i] | chosen[j])

@@ -12,10 +12,11 @@ import pandas as pd
 from scipy import sparse
 
 from bayeslayer.calibration.leave_one_out import link_rates
+from bayeslayer.linalg.patterns import each_once
 from bayeslayer.linalg.rows import Rows
 from bayeslayer.linalg.walks import walk
 from bayeslayer.network.target import Target
-from bayeslayer.reconstruction.pairs import each_once, labelled, matrix_of, require_adaptive
+from bayeslayer.reconstruction.pairs import labelled, matrix_of, require_adaptive
 from bayeslayer.scoring.cache import Cache
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.utils.arrays import Ends, PerPair, symmetrised, values_at

@@ -155,7 +155,7 @@ def chances_of(fitted: Fitted, missing: float) -> tuple[Chances, Chances]:
     target, everyone = fitted.target, np.ones(fitted.target.n_nodes, bool)
     settled = target.links + target.absent
     if fitted.outcomes:
-        settled = settled + fitted.outcomes.found + fitted.outcomes.failed
+        settled = settled + fitted.outcomes.tested
     top = int(np.clip(target.n_links * missing / (1 - missing), *_SHORTLIST))
     query = Query(top, None, everyone)
     codes = np.sort(codes_of(target, *scored_pairs(fitted, query, RankOptions())[:2]))
@@ -187,7 +187,7 @@ def _odds(fitted: Fitted, missing: float, i: Ends, j: Ends) -> PerPair:
     p = curve_of(fitted, missing).probability(fitted.target, i, j, before / fitted.count_scale)
     odds = p / np.maximum(1 - p, TINY)
     if fitted.outcomes:
-        tested = (fitted.outcomes.found + fitted.outcomes.failed).nonzero()
+        tested = fitted.outcomes.tested.nonzero()
         usual = fitted.score(*tested).sum() / (fitted.score_before_outcomes(*tested).sum() + TINY)
         odds *= fitted.score(i, j) / (usual * before + TINY)
     return odds.clip(_LEAST_ODDS, _MOST_ODDS)

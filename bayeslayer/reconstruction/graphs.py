@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 from bayeslayer.network.target import Target
+from bayeslayer.ranking.graph import without_links
 from bayeslayer.reconstruction.chances import Codes
 
 _MOST_KEPT = 1_500_000  # nodes and edges of all graphs together, at about 300 bytes each
@@ -14,10 +15,7 @@ _MOST_KEPT = 1_500_000  # nodes and edges of all graphs together, at about 300 b
 
 def graph_of(target: Target, links: dict[str, Codes]) -> nx.Graph:
     """Return every node, and the links by their status."""
-    graph = (nx.DiGraph if target.directed else nx.Graph)(name=str(target.name))
-    graph.add_nodes_from(target.index.labels)
-    for node, label in enumerate(target.index.labels if target.names else ()):
-        graph.nodes[label]["name"] = target.name_of(node)
+    graph = without_links(target)
     for status, codes in links.items():
         ends = map(target.index.take, np.divmod(codes, target.n_nodes))
         graph.add_edges_from(zip(*ends, strict=True), status=status)

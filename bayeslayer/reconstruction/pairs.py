@@ -7,7 +7,7 @@ from scipy import sparse
 from bayeslayer.network.target import Target
 from bayeslayer.ranking.table import pair_table
 from bayeslayer.scoring.fitted import Fitted
-from bayeslayer.utils.arrays import Ends, Matrix, NodeMask, Pairs, PerPair
+from bayeslayer.utils.arrays import Ends, Matrix, NodeMask, PerPair
 from bayeslayer.utils.errors import InputError
 
 
@@ -22,13 +22,6 @@ def require_adaptive(fitted: Fitted, work: str) -> None:
             f"{work} needs probabilities, which the model {fitted.settings.model} does not give; "
             "use the model adaptive."
         )
-
-
-def each_once(matrix: Matrix, directed: bool) -> Pairs:
-    """Return a matrix's pairs in the order of rows and columns, an undirected one as i < j."""
-    i, j = (end.astype(np.int64) for end in sparse.csr_array(matrix).sorted_indices().nonzero())
-    once = directed | (i < j)
-    return i[once], j[once]
 
 
 def matrix_of(target: Target, i: Ends, j: Ends, values: PerPair | None = None) -> Matrix:

@@ -9,11 +9,12 @@ import pandas as pd
 from scipy import sparse
 
 from bayeslayer.calibration.curve import NEW_NODE_DOUBT
+from bayeslayer.linalg.patterns import each_once
 from bayeslayer.reconstruction.chances import Chances, Codes, chances_of
 from bayeslayer.reconstruction.growth import grow
 from bayeslayer.reconstruction.marginals import Tally
 from bayeslayer.reconstruction.missing import Missing, share_range, totals
-from bayeslayer.reconstruction.pairs import each_once, in_layer, matrix_of, require_adaptive
+from bayeslayer.reconstruction.pairs import in_layer, matrix_of, require_adaptive
 from bayeslayer.reconstruction.statistics import statistics
 from bayeslayer.scoring.cache import codes_of
 from bayeslayer.scoring.fitted import Fitted

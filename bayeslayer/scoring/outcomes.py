@@ -69,6 +69,10 @@ class Outcomes:
     variances: Annotated[Floats, "tested+1"]  # of c, given the weights
     coupling: Annotated[Floats, "tested+1 terms"]  # how c falls as the weights rise
 
+    @property
+    def tested(self) -> Matrix:
+        return self.found + self.failed
+
     def belief(self, clues: Clues) -> Belief:
         x, a, b = self._design(clues), self._rows(clues.i), self._rows(clues.j)
         mean = np.einsum("pt,t->p", x, self.weights) + self.effects[a] + self.effects[b]

@@ -7,12 +7,13 @@ import pandas as pd
 from scipy import sparse
 
 from bayeslayer.io.tested import tested_in
+from bayeslayer.linalg.patterns import each_once
 from bayeslayer.network.listed_pairs import as_matrix, pair_positions
 from bayeslayer.network.lookup import by_name
 from bayeslayer.network.target import Target
 from bayeslayer.scoring.fitted import Fitted
 from bayeslayer.scoring.outcomes import learn
-from bayeslayer.utils.arrays import Ends, Matrix, Pairs, values_at
+from bayeslayer.utils.arrays import Ends, Matrix, values_at
 from bayeslayer.utils.errors import InputError, counted, warn
 
 
@@ -32,7 +33,7 @@ def updated(fitted: Fitted, table: pd.DataFrame) -> Fitted:
         doubts = found.multiply(failed)
     _warn_of(target, doubts, "Took {} with both outcomes for found, as a test can miss a link")
     failed = sparse.csr_array(failed - failed.multiply(found))
-    i, j = _each_once(target, found + failed)
+    i, j = each_once(found + failed, target.directed)
     if not len(i):
         warn("No pair has an outcome, so the result is as it was; fill in the column outcome.")
         return fitted
@@ -48,13 +49,7 @@ def _open_pairs(target: Target, i: Ends, j: Ends) -> Matrix:
 
 
 def _warn_of(target: Target, pairs: Matrix, message: str) -> None:
-    i, j = _each_once(target, pairs)
+    i, j = each_once(pairs, target.directed)
     if len(i):
         example = tuple(target.index.take(np.r_[i[0], j[0]]))
         warn(f"{message.format(counted(len(i), 'tested pair'))}, such as {example}.")
-
-
-def _each_once(target: Target, pairs: Matrix) -> Pairs:
-    i, j = sparse.csr_array(pairs).sorted_indices().nonzero()
-    once = target.directed | (i < j)
-    return i[once].astype(np.int64), j[once].astype(np.int64)

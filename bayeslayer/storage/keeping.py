@@ -94,7 +94,7 @@ def _of_fit(path: Path) -> set[Hashable]:
     fitted, held = archive.load(path), set[Hashable]()
     if outcomes := fitted.outcomes:
         # A pair that failed and was then found has lost nothing: it stays among the tested.
-        lists = {"found": outcomes.found, "tested": outcomes.found + outcomes.failed}
+        lists = {"found": outcomes.found, "tested": outcomes.tested}
         for kind, pairs in lists.items():
             sources, targets = map(fitted.target.index.take, pairs.nonzero())
             held |= {(fitted.target.name, kind, *x) for x in zip(sources, targets, strict=True)}

@@ -24,7 +24,7 @@ from bayeslayer.evidence.typed_paths import (
     reversed_path,
     telling_paths,
 )
-from bayeslayer.evidence.witnesses import Link, Step, Witness, along
+from bayeslayer.evidence.witnesses import Link, Step, Witness, along, strongest_of_each
 from bayeslayer.linalg.rows import Rows
 from bayeslayer.linalg.sparse_product import Chain
 from bayeslayer.linalg.walks import walk
@@ -97,8 +97,7 @@ class LayerChain(Evidence):
             for path in self._ways
             for each in along(*self._head_and_last(path), i, j, count)
         ]
-        found.sort(key=lambda each: (each.pair, -each.strength))
-        return [x for k, x in enumerate(found) if k < count or found[k - count].pair != x.pair]
+        return strongest_of_each(found, count)
 
     def steps(self, witness: Witness) -> list[Step]:
         hops = zip(pairwise(witness.route), self._way_of(witness), strict=True)

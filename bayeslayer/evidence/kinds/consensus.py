@@ -79,7 +79,7 @@ class Consensus(Evidence):
 
 @shared
 def _mean(context: GraphContext) -> Matrix:
-    return compact(context.auxiliary.chosen_sum() / context.auxiliary.n_chosen)
+    return compact(context.chosen_votes / context.auxiliary.n_chosen)
 
 
 @shared

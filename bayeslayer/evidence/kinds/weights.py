@@ -8,7 +8,7 @@ from typing import TypeAlias, cast
 from bayeslayer.evidence.base import Arguments, Feature, Features, Wording
 from bayeslayer.evidence.context import GraphContext, shared
 from bayeslayer.evidence.pair_values import RankedPairs, Ranks, association, ranks_of
-from bayeslayer.evidence.witnesses import Link, Step, Witness, direct
+from bayeslayer.evidence.witnesses import Link, Step, Witness, direct, strongest_of_each
 from bayeslayer.utils.arrays import Ends, Matrix, values_at
 from bayeslayer.utils.text import printable
 
@@ -61,8 +61,7 @@ class Weights(RankedPairs):
             found += [
                 x._replace(strength=strengths[x.pair]) for x in direct({layer: ranks}, i, j, 1)
             ]
-        found.sort(key=lambda each: (each.pair, -each.strength))
-        return [x for k, x in enumerate(found) if k < count or found[k - count].pair != x.pair]
+        return strongest_of_each(found, count)
 
     def steps(self, witness: Witness) -> list[Step]:
         """Of an undirected pair's two links in a directed layer, name the one that counted."""
